@@ -8,6 +8,7 @@ from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Counts, Floats
+from entrolens.core.histograms.quadrants import Quadrants
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -20,7 +21,7 @@ Table = Literal["pairs", "means"]
 
 def over_both(terms: Array) -> Floats:
     """Row 0: the sum over levels ≤ t. Row 1: over levels > t, from the top down, to keep small classes."""
-    return np.stack([np.cumsum(terms)[:-1], np.cumsum(terms[::-1])[-2::-1]])
+    return np.array([terms[..., :-1].cumsum(axis=-1), terms[..., :0:-1].cumsum(axis=-1)[..., ::-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,10 @@ class Distribution:
     def table(self, kind: Table) -> Counts:
         assert self.tables is not None
         return self.tables(kind)
+
+    @cached_property
+    def quadrants(self) -> Quadrants:
+        return Quadrants(self.table("pairs"))
 
     @cached_property
     def frequencies(self) -> Floats:
@@ -106,21 +111,6 @@ class Distribution:
 
     def sum_by_class(self, table: Floats) -> Floats:
         return np.stack([table.sum(axis=1, where=self.is_dark), table.sum(axis=1, where=~self.is_dark)])
-
-
-def over_quadrants(seen: Distribution) -> Over:
-    """Sums a value for each pair of levels over the quadrants A, B, C and D (Pal and Pal 1989, Fig. 4), at every t."""
-    dark = np.ascontiguousarray(seen.is_dark.T, dtype=float)  # [level, t]
-    bright, running = 1 - dark, np.empty((len(dark), len(dark)))
-
-    def over(cells: Floats) -> Floats:
-        np.cumsum(cells, axis=1, out=running)  # along rows, which is far quicker than down columns
-        a, d = (np.einsum("it,it->t", running[:, :-1], rows) for rows in (dark, bright))
-        np.cumsum(cells[:, ::-1], axis=1, out=running[:, ::-1])
-        b, c = (np.einsum("it,it->t", running[:, 1:], rows) for rows in (dark, bright))
-        return np.stack([a, b, c, d])
-
-    return over
 
 
 def shared(derive: Callable[Concatenate[Distribution, P], T]) -> Callable[Concatenate[Distribution, P], T]:

@@ -1,41 +1,43 @@
 """Pal and Pal's (1989) exponential entropy, Σ p e^(1−p), of the histogram and of the co-occurrence matrix."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import accumulate, repeat
 
 import numpy as np
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.choosing.method import QUADRATIC_LEVELS, Curve, Method, sum_of
-from entrolens.core.histograms.distribution import Distribution, over_both, over_quadrants, shared
+from entrolens.core.histograms.distribution import Distribution, over_both, shared
 
-_SERIES_TERMS = 19  # p ≤ 1, so the first term left out is below 1/19!
+# Of e^(1−p). p ≤ 1, so the first term left out is below e/19!
+_SERIES = np.array([math.e * (-1) ** k / math.factorial(k) for k in range(19)])
 
 
-def exponential_entropy(p: Floats, over: Callable[[Floats], Floats]) -> Floats:
-    """Σ (p/P) e^(1 − p/P) over each part, 0 for an empty one.
+def _powers(p: Floats) -> Iterator[Floats]:
+    return accumulate(repeat(p, len(_SERIES)), np.multiply)
 
-    As a series it needs only sums of powers of p, which running sums give for every t at once.
+
+def _exponential_entropy(sums: Floats) -> Floats:
+    """Σ (p/P) e^(1 − p/P) over each part, 0 for an empty one, from the sums of `_powers`: [part, power, t].
+
+    As a series it needs only those, which running sums give for every t at once.
     """
-    share = over(p)
-    divisor = np.where(share > 0, share, 1)
-    power, total = p.copy(), share / divisor
-    for k in range(1, _SERIES_TERMS):
-        power *= p
-        total += over(power) / divisor ** (k + 1) * ((-1) ** k / math.factorial(k))
-    return math.e * total
+    share = sums[:, :1]
+    divisors = np.broadcast_to(np.where(share > 0, share, 1), sums.shape).cumprod(axis=1)
+    return np.einsum("k,ikt->it", _SERIES, sums / divisors)
 
 
 @shared
 def quadrant_entropies(seen: Distribution) -> Floats:
     """The entropies of quadrants A, B, C and D (Fig. 4) for every t."""
-    matrix = seen.table("pairs")
-    return exponential_entropy(matrix / max(int(matrix.sum()), 1), over_quadrants(seen))
+    counts = seen.quadrants.counts
+    return _exponential_entropy(seen.quadrants.sums(_powers(counts / max(counts.sum(), 1))))
 
 
 def pal_global(seen: Distribution) -> Curve:
     """Eq. 28."""
-    pair = exponential_entropy(seen.p, over_both)
+    pair = _exponential_entropy(over_both(np.array([*_powers(seen.p)])))
     return sum_of(pair, "H<sub>0</sub><sup>(G)</sup>", "H<sub>1</sub><sup>(G)</sup>")
 
 

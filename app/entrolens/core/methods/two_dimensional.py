@@ -5,7 +5,7 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Floats
 from entrolens.core.basics.checks import Parameter
 from entrolens.core.choosing.method import QUADRATIC_LEVELS, Curve, Method, Sketch, level, sum_of
-from entrolens.core.histograms.distribution import Distribution, over_quadrants, shared, x_log_x
+from entrolens.core.histograms.distribution import Distribution, shared, x_log_x
 
 ORDER = Parameter("order", "order", 0.01, 10, 0.8, logarithmic=True, decimals=3)
 MEAN_CUT = level("u")
@@ -14,9 +14,10 @@ MEAN_CUT = level("u")
 @shared
 def _quadrant_entropies(seen: Distribution) -> Floats:
     """Of quadrants A, B, C and D, for every t; 0 for an empty one."""
-    pairs, over = seen.table("pairs").astype(float), over_quadrants(seen)
-    sizes = np.maximum(over(pairs), 1)
-    return np.log(sizes) - over(x_log_x(pairs)) / sizes
+    counts = seen.quadrants.counts
+    sums = seen.quadrants.sums([counts, x_log_x(counts)])
+    sizes = np.maximum(sums[:, 0], 1)
+    return np.log(sizes) - sums[:, 1] / sizes
 
 
 def pal_shannon_local(seen: Distribution) -> Curve:
