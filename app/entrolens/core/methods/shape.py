@@ -9,6 +9,7 @@ from entrolens.core.histograms.distribution import Distribution, shared
 
 _NEIGHBOURS = np.ones(3)
 _MOST_PASSES = 10_000
+_PASSES_AT_ONCE = 32  # looking for peaks in one outline costs far more than making it
 _SMOOTHED_LEVELS = 256  # the passes needed grow with the square of the levels
 
 
@@ -33,14 +34,23 @@ def _triangle_sketch(seen: Distribution, curve: Curve, t: int) -> Sketch:
 @shared
 def _two_peaks(seen: Distribution, first: int, last: int) -> tuple[Floats, list[int], int]:
     """Average the levels first..last with their neighbours until two peaks are left: (outline, peaks, passes)."""
-    heights, passes = seen.frequencies[first : last + 1], 0
-    while True:
-        inner = heights[1:-1]
-        peaks = np.flatnonzero((heights[:-2] < inner) & (inner > heights[2:])) + first + 1
-        if len(peaks) == 2 or passes == _MOST_PASSES or (len(peaks) < 2 and _has_one_hump(heights)):
-            outline = np.pad(heights, (first, len(seen.counts) - 1 - last))
-            return outline, peaks.tolist() if len(peaks) == 2 else [], passes
-        heights, passes = np.convolve(heights, _NEIGHBOURS)[1:-1] / 3, passes + 1
+    outline, peaks, passes = _smoothed(seen.frequencies[first : last + 1])
+    return np.pad(outline, (first, len(seen.counts) - 1 - last)), [first + peak for peak in peaks], passes
+
+
+def _smoothed(heights: Floats) -> tuple[Floats, list[int], int]:
+    for start in range(0, _MOST_PASSES + 1, _PASSES_AT_ONCE):
+        outlines = np.empty((min(_PASSES_AT_ONCE, _MOST_PASSES + 1 - start), len(heights)))
+        for outline in outlines:
+            outline[:] = heights
+            heights = np.correlate(heights, _NEIGHBOURS, "full")[1:-1] / 3
+        inner = outlines[:, 1:-1]
+        is_peak = (outlines[:, :-2] < inner) & (inner > outlines[:, 2:])
+        for row in np.flatnonzero(is_peak.sum(axis=1) <= 2).tolist():
+            peaks = np.flatnonzero(is_peak[row]) + 1
+            if len(peaks) == 2 or _has_one_hump(outlines[row]):
+                return outlines[row], peaks.tolist() if len(peaks) == 2 else [], start + row
+    return outlines[-1], [], _MOST_PASSES
 
 
 def _has_one_hump(heights: Floats) -> bool:
