@@ -180,3 +180,12 @@ def test_one_method_failing_leaves_the_others(camera, caplog):
         results = entrolens.compare(camera)
     assert "division by zero" in results["pun"].reason and "pun failed" in caplog.text
     assert results["kapur"].thresholds == (140,)
+
+
+@pytest.mark.parametrize("sigma", [0.3, 0.6, 0.99, 1.01, 3, 30])
+def test_normal_exponential_is_as_exact_on_either_side_of_its_change_of_rule(sigma):
+    counts = np.rint(sum(1e4 * np.exp(-(((np.arange(200) - mean) / sigma) ** 2) / 2) for mean in (50, 150))).astype(int)
+    curve = run(counts, "normal-exponential").curve
+    for t in (51, 100):
+        expected = literal.CRITERIA["normal-exponential"](literal.Split(counts.tolist(), t))
+        assert curve[t] == pytest.approx(expected, rel=1e-11)

@@ -15,7 +15,9 @@ from entrolens.core.histograms.distribution import Distribution, x_log_x
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _REACH = 8.5  # standard deviations; the mass beyond is below 1e-16
 _NODES = 192
-_BLOCK = 1024  # splits integrated at a time
+_NARROW = 1.0  # levels; a wider class has g < 0.4, and the first term that its series leaves out is below 1e-16
+_SERIES_TERMS = 14
+_BLOCK = 2048  # classes integrated at a time
 _NEEDS_SPREAD = "A normal fit needs two occupied levels in each class."
 
 
@@ -44,16 +46,36 @@ def _quadrature() -> tuple[Floats, Floats]:
     return np.polynomial.legendre.leggauss(_NODES)
 
 
-def normal_exponential(seen: Distribution) -> Curve:
-    """Eq. 24 with the gain e^(1−g), by Gauss-Legendre quadrature: its series cancels in a narrow class."""
+def _by_series(low: Floats, high: Floats, sigma: Floats) -> Floats:
+    """e^(1−g) as a series makes each term a power of g, which is a normal curve again."""
+    from scipy.special import erf
+
+    peak = 1 / (_ROOT_TWO_PI * sigma)
+    power = np.arange(1.0, _SERIES_TERMS + 1)[:, None]
+    factors = np.vstack([np.ones_like(peak), -peak / power[:-1]]).cumprod(axis=0)
+    return (
+        math.e
+        / 2
+        * (factors * (erf(high * np.sqrt(power / 2)) - erf(low * np.sqrt(power / 2))) / np.sqrt(power)).sum(axis=0)
+    )
+
+
+def _by_quadrature(low: Floats, high: Floats, sigma: Floats) -> Floats:
     nodes, weights = _quadrature()
+    half = (high - low)[:, None] / 2
+    density = _density(low[:, None] + half * (nodes + 1))
+    return (half * weights * density * np.exp(1 - density / sigma[:, None])).sum(axis=-1)
+
+
+def normal_exponential(seen: Distribution) -> Curve:
+    """Eq. 24 with the gain e^(1−g). Its series cancels in a narrow class, which takes Gauss-Legendre quadrature."""
     low, high = np.clip(_limits(seen), -_REACH, _REACH)
-    sigma, pair = _deviations(seen), np.empty_like(low)
-    for start in range(0, low.shape[1], _BLOCK):
-        block = np.s_[:, start : start + _BLOCK, None]
-        half = (high[block] - low[block]) / 2
-        density = _density(low[block] + half * (nodes + 1))
-        pair[block[:2]] = (half * weights * density * np.exp(1 - density / sigma[block])).sum(axis=-1)
+    sigma, pair = _deviations(seen), np.full_like(low, np.nan)
+    for integral, chosen in ((_by_series, sigma >= _NARROW), (_by_quadrature, sigma < _NARROW)):
+        places = np.flatnonzero(chosen)
+        for start in range(0, len(places), _BLOCK):
+            block = places[start : start + _BLOCK]
+            pair.put(block, integral(low.take(block), high.take(block), sigma.take(block)))
     return _curve(seen, pair[0] + pair[1], named(pair, "H"))
 
 
@@ -71,14 +93,17 @@ def normal_chi2(seen: Distribution) -> Curve:
     """Eqs. 32 to 40: a band of one level each, the end bands of each class reaching to infinity."""
     from scipy.special import log_ndtr
 
-    mean, sigma = seen.of_own_class(seen.means), seen.of_own_class(_deviations(seen))
-    low, high = (seen.levels - 0.5 - mean) / sigma, (seen.levels + 0.5 - mean) / sigma
-    t = np.arange(len(mean))
-    low[:, 0] = low[t, t + 1] = -np.inf
-    high[:, -1] = high[t, t] = np.inf
-    # Mirrored into the lower tail, where the logarithm of Φ keeps its precision.
-    near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
-    total, pair = log_chi_square(seen, near + np.log(-np.expm1(far - near)))
+    distances = np.abs(seen.levels + 0.5 - seen.of_own_class(seen.means)) / seen.of_own_class(_deviations(seen))
+    t = np.arange(len(distances))
+    distances[:, -1] = distances[t, t] = np.inf
+    # The tail beyond each band's upper edge and its lower, away from the mean, where ln Φ keeps its precision.
+    upper = log_ndtr(-distances)
+    lower = np.roll(upper, 1, axis=1)
+    near = np.maximum(lower, upper)
+    bands = near + np.log(-np.expm1(np.minimum(lower, upper) - near))
+    central = t, np.nan_to_num(seen.means).round().astype(int)  # these bands have a tail on either side
+    bands[central] = np.log1p(-np.exp(lower[central]) - np.exp(upper[central]))
+    total, pair = log_chi_square(seen, bands)
     return _curve(seen, np.where(seen.spread, total, np.nan), named(pair, "log χ²"))
 
 
