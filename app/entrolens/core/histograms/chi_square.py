@@ -6,15 +6,11 @@ from entrolens.core.basics.arrays import Floats
 from entrolens.core.histograms.distribution import Distribution
 
 
-def log_sum_exp(logs: Floats) -> Floats:
-    """ln Σ e^x along the last axis."""
-    peak = logs.max(axis=-1)
-    peak = np.where(np.isfinite(peak), peak, 0)
-    return peak + np.log(np.exp(logs - peak[..., None]).sum(axis=-1))
-
-
 def log_sum_by_class(seen: Distribution, logs: Floats) -> Floats:
-    return np.stack([log_sum_exp(np.where(side, logs, -np.inf)) for side in (seen.is_dark, ~seen.is_dark)])
+    """ln Σ e^x over each class."""
+    peak = seen.by_class(np.maximum, logs)
+    peak = np.where(np.isfinite(peak), peak, 0)
+    return peak + np.log(seen.by_class(np.add, np.exp(logs - seen.of_own_class(peak))))
 
 
 def log_chi_square(seen: Distribution, log_probability: Floats) -> tuple[Floats, Floats]:

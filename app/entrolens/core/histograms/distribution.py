@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
+from itertools import pairwise
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 import numpy as np
@@ -107,10 +108,18 @@ class Distribution:
 
     def of_own_class(self, pair: Floats) -> Floats:
         """[t, level]: the value, of a dark and bright pair, that belongs to the level's class."""
-        return np.where(self.is_dark, pair[0][:, None], pair[1][:, None])
+        return pair.T.repeat(self._class_lengths).reshape(-1, len(self.counts))
 
-    def sum_by_class(self, table: Floats) -> Floats:
-        return np.stack([table.sum(axis=1, where=self.is_dark), table.sum(axis=1, where=~self.is_dark)])
+    def by_class(self, reduction: np.ufunc, table: Floats) -> Floats:
+        """[class, t]: such as the sum of each class's part of a [t, level] table."""
+        starts = self._class_lengths.cumsum() - self._class_lengths
+        return reduction.reduceat(table.reshape(-1), starts).reshape(-1, 2).T
+
+    @cached_property
+    def _class_lengths(self) -> Array:
+        """Read row by row, a [t, level] table has the dark class and the bright in turn."""
+        dark = np.arange(1, len(self.counts))
+        return np.array([dark, dark[::-1]]).T.reshape(-1)
 
 
 def shared(derive: Callable[Concatenate[Distribution, P], T]) -> Callable[Concatenate[Distribution, P], T]:
@@ -124,6 +133,13 @@ def shared(derive: Callable[Concatenate[Distribution, P], T]) -> Callable[Concat
         return seen.derived[key]
 
     return once
+
+
+def running_down(table: Floats) -> Floats:
+    """Sums down each column, in place. NumPy's own would miss the cache at every step."""
+    for above, row in pairwise(table):
+        row += above
+    return table
 
 
 def x_log_x(values: Floats) -> Floats:

@@ -5,13 +5,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.choosing.method import QUADRATIC_LEVELS, Curve, Method, Sketch, least_of, sum_of
-from entrolens.core.histograms.distribution import Distribution, shared, x_log_x
+from entrolens.core.histograms.distribution import Distribution, running_down, shared, x_log_x
 
 
 def growing_entropy(p: Floats) -> Floats:
     """Eq. 11 for the levels 0..t, for every t. Level t adds p_t p_(t−k) to lag k."""
     lagged = sliding_window_view(np.concatenate((np.zeros(len(p) - 1), p)), len(p))[:, ::-1]
-    rho = np.cumsum(p[:, None] * lagged, axis=0) / np.cumsum(p)[:, None] ** 2
+    rho = running_down(p[:, None] * lagged) / np.cumsum(p)[:, None] ** 2
     gains = x_log_x(rho)
     return -(gains[:, 0] + 2 * gains[:, 1:].sum(axis=1))  # lags k and −k are equal
 

@@ -28,7 +28,7 @@ def _membership(seen: Distribution, class_means: Floats) -> Floats:
 
 
 def _mean_fuzziness(seen: Distribution, fuzziness: Callable[[Floats], Floats]) -> Curve:
-    parts = seen.sum_by_class(fuzziness(_membership(seen, seen.of_own_class(seen.means))) * seen.p)
+    parts = seen.by_class(np.add, fuzziness(_membership(seen, seen.of_own_class(seen.means))) * seen.p)
     return sum_of(parts, "dark part", "bright part", {**named(seen.means, "m", level), in_levels("C"): _span(seen)})
 
 
@@ -51,7 +51,7 @@ def shanbhag(seen: Distribution) -> Curve:
     above = np.concatenate((over_both(seen.p)[1], [0]))
     share = seen.of_own_class(seen.shares)
     beyond = np.where(seen.is_dark, below, above)
-    information = seen.sum_by_class(-seen.p * np.log1p(-beyond / (2 * share)) / share)
+    information = -seen.by_class(np.add, seen.p * np.log1p(beyond / share / -2)) / seen.shares
     terms = named(information, "I")
     return Curve(np.abs(information[0] - information[1]), terms, terms)
 

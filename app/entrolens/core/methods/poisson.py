@@ -10,11 +10,11 @@ from entrolens.core.histograms.chi_square import log_chi_square, log_sum_by_clas
 from entrolens.core.histograms.distribution import Distribution, shared
 
 
-def _log_pmf(seen: Distribution, rate: Floats) -> Floats:
+def _log_pmf(seen: Distribution, rate: Floats, log_rate: Floats) -> Floats:
     """Eqs. 13 and 14, at the count that each level stands for."""
     counts = _counted(seen, seen.levels)
     log_factorials = np.array([math.lgamma(count + 1) for count in counts.tolist()])
-    return np.where(counts > 0, counts * np.log(rate), 0) - rate - log_factorials
+    return np.where(counts > 0, counts * log_rate, 0) - rate - log_factorials
 
 
 def _counted(seen: Distribution, levels: Floats) -> Floats:
@@ -23,12 +23,18 @@ def _counted(seen: Distribution, levels: Floats) -> Floats:
 
 @shared
 def _fitted(seen: Distribution) -> Floats:
-    return _log_pmf(seen, seen.of_own_class(_counted(seen, seen.means)))
+    rates = _counted(seen, seen.means)
+    return _log_pmf(seen, seen.of_own_class(rates), seen.of_own_class(np.log(rates)))
+
+
+@shared
+def _pmf(seen: Distribution) -> Floats:
+    return np.exp(_fitted(seen))
 
 
 def _total_entropy(seen: Distribution, gains: Floats) -> Curve:
     """Eq. 15. The pmf is not renormalised, and the paper asks for λ_O < t."""
-    pair = seen.count_step * seen.sum_by_class(gains)
+    pair = seen.count_step * seen.by_class(np.add, gains)
     values = np.where(seen.means[0] < seen.levels[:-1], pair[0] + pair[1], np.nan)
     reason = "No threshold lies above the dark class's mean, as the Poisson model needs."
     parts = named(pair, "H")
@@ -36,13 +42,13 @@ def _total_entropy(seen: Distribution, gains: Floats) -> Curve:
 
 
 def poisson_exponential(seen: Distribution) -> Curve:
-    pmf = np.exp(_fitted(seen))
+    pmf = _pmf(seen)
     return _total_entropy(seen, pmf * np.exp(1 - pmf))
 
 
 def poisson_shannon(seen: Distribution) -> Curve:
     log_pmf = _fitted(seen)
-    return _total_entropy(seen, -np.exp(log_pmf) * np.where(np.isfinite(log_pmf), log_pmf, 0))
+    return _total_entropy(seen, -_pmf(seen) * np.where(np.isfinite(log_pmf), log_pmf, 0))
 
 
 def poisson_chi2(seen: Distribution) -> Curve:
@@ -54,7 +60,8 @@ def poisson_chi2(seen: Distribution) -> Curve:
 
 
 def _sketch(seen: Distribution, curve: Curve, t: int) -> Sketch:
-    fits = np.exp(_log_pmf(seen, _counted(seen, seen.means[:, t, None]))) * seen.count_step * seen.shares[:, t, None]
+    rates = _counted(seen, seen.means[:, t, None])
+    fits = np.exp(_log_pmf(seen, rates, np.log(rates))) * seen.count_step * seen.shares[:, t, None]
     return Sketch("The fitted Poisson curves", named(fits, "g"), with_histogram=True)
 
 

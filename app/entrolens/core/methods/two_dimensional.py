@@ -5,7 +5,7 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Floats
 from entrolens.core.basics.checks import Parameter
 from entrolens.core.choosing.method import QUADRATIC_LEVELS, Curve, Method, Sketch, level, sum_of
-from entrolens.core.histograms.distribution import Distribution, shared, x_log_x
+from entrolens.core.histograms.distribution import Distribution, running_down, shared, x_log_x
 
 ORDER = Parameter("order", "order", 0.01, 10, 0.8, logarithmic=True, decimals=3)
 MEAN_CUT = level("u")
@@ -32,13 +32,13 @@ def pal_shannon_joint(seen: Distribution) -> Curve:
 
 def _up_to(cells: Array) -> Floats:
     """[t, u]: the sum over the cells i ≤ t, j ≤ u."""
-    return cells[:-1].cumsum(axis=1).cumsum(axis=0)
+    return running_down(cells[:-1].cumsum(axis=1))
 
 
 def _beyond(cells: Array) -> Floats:
     """[t, u]: the sum over the cells i > t, j > u, from the far corner, to keep small classes."""
     sums = np.zeros((len(cells) - 1, len(cells)))
-    sums[::-1, -2::-1] = cells[:0:-1, :0:-1].cumsum(axis=1).cumsum(axis=0)
+    sums[::-1, -2::-1] = running_down(cells[:0:-1, :0:-1].cumsum(axis=1))
     return sums
 
 
