@@ -125,8 +125,6 @@ class RandomUser(User):
         self.wait().session.change(method="tsallis")
         self.session.show(view="compare", compare_all=True)
         self.wait().session.show(view="explore", compare_all=False)
-        for plot in self.window.findChildren(Plot):
-            plot.staged()
         for choice in self.window.findChildren(QComboBox):
             choice.view()
         self.wait()

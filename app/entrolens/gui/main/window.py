@@ -54,7 +54,6 @@ _FIRST_SIZE = (1440, 860)
 _FRAME = (16, 48)  # what the system draws around it, at most
 _NARROW = 1100  # on a screen this wide, the side panel starts closed
 _NEXT_TURN = 5  # ms
-_WARM_EVERY = 30  # ms
 _FIGURES = {"strip": StripDialog, "table": TableDialog, "gains": GainsDialog}
 
 
@@ -102,10 +101,6 @@ class MainWindow(QMainWindow):
         self._shown: Analysis | None = None
         self._side_timer = QTimer(self, singleShot=True, interval=_NEXT_TURN)
         self._side_timer.timeout.connect(self._show_side)
-        self._cold = iter(self.findChildren(Plot))
-        self._warm_timer = QTimer(self, interval=_WARM_EVERY)
-        self._warm_timer.timeout.connect(self._warm_one)
-        self._warm_timer.start()
         parts = Parts(
             self, session, self.opener, self.plugins, self.exporter, self.viewport, self.explore, self.compare,
             self.side.lesson, self.show_tuning, self.show_batch, self.show_figure, self.leave,
@@ -210,13 +205,10 @@ class MainWindow(QMainWindow):
             except OSError as error:
                 log.warning("The preferences were not saved: %s", error)
         self._side_timer.stop()
-        self._warm_timer.stop()
         self.adviser.close()
         self.counter.close()
         self.plugins.close()
         self.session.close()
-        for plot in self.findChildren(Plot):
-            plot.shut()
 
     def _may_close(self) -> bool:
         saving = any(lane.busy and lane.status[0].startswith(("Saving", "Batch")) for lane in self.session.lanes)
@@ -316,14 +308,6 @@ class MainWindow(QMainWindow):
     def _show_side(self) -> None:
         if self._shown is not None:
             self.side.show_analysis(self._shown)
-
-    def _warm_one(self) -> None:
-        """While nothing else happens, ready the hidden plots one by one, so that a view's first frame is quick."""
-        if self.at_rest:
-            if (plot := next(self._cold, None)) is None:
-                self._warm_timer.stop()
-            else:
-                plot.staged()
 
     def _restyle(self) -> None:
         # As much larger as the screen has room for.

@@ -12,6 +12,8 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.memo import Kept
 from entrolens.gui.kit.theme import Theme, Themes, pen
 from entrolens.gui.kit.widgets import bolder, smaller
+from entrolens.gui.plots.axes import draw_x_axis, draw_y_axis
+from entrolens.gui.plots.frame import Frame, draw_backdrop, draw_line, weighted
 from entrolens.gui.plots.shapes import (
     Annotation,
     Backdrop,
@@ -25,7 +27,6 @@ from entrolens.gui.plots.shapes import (
     draw_rich,
     rich_width,
 )
-from entrolens.gui.plots.stage import Frame, Stage, draw_line, weighted
 
 
 class Plot(QWidget):
@@ -41,7 +42,6 @@ class Plot(QWidget):
         self._hover: QPointF | None = None
         self._content: object = None
         self._layout, self._still, self._moving = Kept[Frame](), Kept[QPixmap](), Kept[QPixmap]()
-        self._stage: Stage | None = None  # made on first use, to keep it out of the window's start
         self._measure_type()
         self.setAccessibleName(name)
         self.setMouseTracking(True)
@@ -158,24 +158,15 @@ class Plot(QWidget):
         self._draw_lines(painter)
         self._draw_annotations(painter)
 
-    def shut(self) -> None:
-        if self._stage is not None:
-            self._stage.shut()
-            self._stage = None
-
-    def staged(self) -> Stage:
-        self._stage = self._stage or Stage(self)
-        return self._stage
-
     def _draw_still(self, painter: QPainter) -> None:
         frame, theme, height = self._frame, self.theme, self._line_height
         painter.fillRect(frame.whole, QColor(theme.panel))
         if self._picture is not None:
-            self.staged().draw_backdrop(painter, frame, (self.x_range, self.y_range), self._picture)
+            draw_backdrop(painter, frame, (self.x_range, self.y_range), self._picture)
         for line in self.lines:
             if line.still:
                 draw_line(painter, frame, (self.x_range, self.y_range), line)
-        self.staged().draw_axis(painter, frame, 0, self.x_range)
+        draw_x_axis(painter, frame, self.x_range)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._bold)
         top = QRectF(6, 3, self.width() - 12, height)
@@ -196,7 +187,7 @@ class Plot(QWidget):
         for line in self.lines:
             if not line.still:
                 draw_line(painter, frame, (self.x_range, self.y_range), line)
-        self.staged().draw_axis(painter, frame, 1, self.y_range)
+        draw_y_axis(painter, frame, self.y_range)
 
     def _draw_annotations(self, painter: QPainter) -> None:
         area = self.area
