@@ -12,7 +12,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.progress import checkpoint
-from entrolens.core.histograms.distribution import Distribution, Over
+from entrolens.core.histograms.distribution import Distribution, Over, over_both
 
 
 class OwnCodeError(ValueError):
@@ -42,9 +42,10 @@ class Own:
     def of_both(self, seen: Distribution, *arguments: float) -> Floats:
         """[class, t]"""
         p, ends = seen.p[seen.p > 0], np.cumsum(seen.p > 0)[:-1]
-        scores = np.full((2, len(p) + 1), np.nan)
-        for end in np.unique(ends[seen.candidates]):
-            scores[:, end] = self._score(p[:end], arguments), self._score(p[end:], arguments)
+        scores, splits = np.full((2, len(p) + 1), np.nan), np.unique(ends[seen.candidates])
+        dark, bright = (zip(splits.tolist(), sizes[splits - 1], strict=True) for sizes in over_both(p))
+        scores[0, splits] = [self._score(p[:end] / size, arguments) for end, size in dark]
+        scores[1, splits] = [self._score(p[end:] / size, arguments) for end, size in bright]
         return scores[:, ends]
 
     def of_intervals(self, seen: Distribution, over: Over, *arguments: float) -> Floats:
@@ -57,13 +58,13 @@ class Own:
         p, ends = seen.p[seen.p > 0], np.cumsum(seen.p > 0)
         scores = np.full((len(p) + 1, len(p) + 1), np.nan)
         for start in range(len(p)):
-            scores[start, start + 1 :] = [self._score(p[start:end], arguments) for end in range(start + 1, len(p) + 1)]
+            sizes = enumerate(p[start:].cumsum(), start + 1)
+            scores[start, start + 1 :] = [self._score(p[start:end] / size, arguments) for end, size in sizes]
         return scores[np.ix_(ends - (seen.p > 0), ends)]
 
-    def _score(self, p: Floats, arguments: tuple[float, ...]) -> float:
+    def _score(self, shares: Floats, arguments: tuple[float, ...]) -> float:
         checkpoint()
         try:
-            shares = p / p.sum()
             score = (
                 self.function(shares, **{self.keyword: arguments[0]})
                 if self.keyword
