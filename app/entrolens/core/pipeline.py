@@ -5,7 +5,7 @@ Each stage is a function behind a memo, so a change redoes only the stages after
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -108,12 +108,7 @@ class Pipeline:
         """One method's result. If `tolerant`, a fault in the method is logged and becomes its reason."""
         method, stages = REGISTRY[settings.method], self._stages_of(settings)
         plane, whole = self.plane(settings), self.histogram(settings)
-        used = whole.at_most(QUADRATIC_LEVELS if settings.thresholds > 1 else method.most_levels)
-        if method.reads_counts and not (settings.prepares or settings.clip or settings.value_range):
-            used = stages.from_zero(whole, settings.levels, method.most_levels)
-        seen = stages.distribution[used is whole or (used.scale.whole, used.scale.count)](
-            used, settings.smooth, settings.min_share
-        )
+        used, seen = self._as_read_by(method, settings, whole)
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
         notes = (*self.image.notes, *self._notes(settings, whole, used))
         result = stages.result[method.id](plane, used, seen, choice, settings.manual, settings.object_is_low, notes)
@@ -121,6 +116,18 @@ class Pipeline:
             return result
         tidy = stages.cleaned[method.id](plane, result.cut, result.dark, settings.fill_holes, settings.min_size)
         return stages.finished[method.id](result, tidy)
+
+    def cuts(self, settings: Settings, methods: Sequence[Settings]) -> list[float | None]:
+        """Only the one threshold that each of `methods` finds on this plane, with its own parameter and clip."""
+        found: dict[int, float] = {}
+        for clip in sorted({one.clip for one in methods}):  # each is counted once
+            whole = self.histogram(clipped := replace(settings, clip=clip))
+            for index, one in enumerate(methods):
+                if one.clip == clip:
+                    used, seen = self._as_read_by(method := REGISTRY[one.method], clipped, whole)
+                    for level in _choose(method, seen, one.arguments, count=1, tolerant=True).levels:
+                        found[index] = used.scale.threshold(level)
+        return [found.get(index) for index in range(len(methods))]
 
     def fusion(self, settings: Settings, tolerant: bool = False) -> ColourResult:
         if not is_colour(self.image):
@@ -136,6 +143,14 @@ class Pipeline:
 
     def final(self, settings: Settings) -> Result | ColourResult:
         return self.fusion(settings) if settings.fuse else self.result(settings)
+
+    def _as_read_by(self, method: Method, settings: Settings, whole: Histogram) -> tuple[Histogram, Distribution]:
+        stages = self._stages_of(settings)
+        used = whole.at_most(QUADRATIC_LEVELS if settings.thresholds > 1 else method.most_levels)
+        if method.reads_counts and not (settings.prepares or settings.clip or settings.value_range):
+            used = stages.from_zero(whole, settings.levels, method.most_levels)
+        kind = used is whole or (used.scale.whole, used.scale.count)
+        return used, stages.distribution[kind](used, settings.smooth, settings.min_share)
 
     def _channel(self, settings: Settings) -> str:
         return settings.channel if is_colour(self.image) else "grey"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import entrolens
-from entrolens.core.judging import ranking
+from entrolens.core.judging import candidates, ranking
 from entrolens.core.judging.doubt import doubt
 from entrolens.core.judging.marks import Marks
 from entrolens.core.judging.sampling import sample_of
@@ -50,6 +50,15 @@ def test_the_first_is_good_where_the_opening_method_fails_and_all_six_differ():
 def test_polarity_and_units_do_not_matter(convert):
     image = convert(NUCLEI.pixels)
     assert f(mask_of(image, entrolens.suggest(image, count=1)[0]), TRUTH) > 0.9
+
+
+@pytest.mark.parametrize("plane", [{}, {"blur": 1}, {"flatten": 31, "dark": True}, {"local": "sauvola", "dark": True}])
+@pytest.mark.parametrize("pixels", [NUCLEI.pixels, NUCLEI.pixels * np.uint16(200), np.zeros((8, 8), np.uint8)])
+def test_a_planes_cuts_are_those_of_the_methods_whole_results(pixels, plane):
+    image, plane = as_image(pixels), DEFAULTS.changed(**plane)
+    methods = (*candidates.METHODS[::3], DEFAULTS.changed(method="poisson-shannon"))
+    whole = [Pipeline(image).result(candidates.combined(plane, plane.dark, one)).cut for one in methods]
+    assert Pipeline(image).cuts(plane, methods) == whole
 
 
 def test_a_candidates_mask_is_that_of_its_settings():

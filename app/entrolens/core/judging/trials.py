@@ -78,10 +78,7 @@ class Trials:
         ):
             return None
         pipeline = Pipeline(sample.image, sample.selection, channels=self._channel)
-        thresholds = [
-            pipeline.result(candidates.combined(here, here.dark, method), cleaned=False, tolerant=True).cut
-            for method in self._methods
-        ]
+        thresholds = pipeline.cuts(here, self._methods)
         if all(threshold is None for threshold in thresholds):
             return None
         pixels = pipeline.plane(here)
