@@ -43,6 +43,7 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
+from entrolens.gui.state import advice, tiles
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
 from tests.gui.user import User, drawn, rgb
@@ -99,7 +100,8 @@ def make_files(folder):
 class RandomUser(User):
     def __init__(self, window, seed, folder):
         super().__init__(window)
-        self.random, self.checks = random.Random(seed), 0
+        self.random, self.checks, self.previews = random.Random(seed), 0, 0
+        self._large = folder / "images" / "large.bmp"
         self._plugin, self._stack = folder / "own.py", folder / "images" / "stack.tif"
         files, pick = make_files(folder), self.random.choice
         QFileDialog.getOpenFileName = lambda *_: (str(pick(files)), "")
@@ -154,8 +156,13 @@ class RandomUser(User):
             self._plugin.write_text(PLUGIN.format(self.random.choice(["own", "mine"]), self.random.choice(FORMULAS)))
             window.plugins.reload_changed()
         elif roll < 0.385:
-            advice = window.side.explain.advice
-            advice.linkActivated.emit(self.random.choice(["works", "fails"]) if advice.isVisible() else "strip")
+            links = window.side.explain.advice
+            links.linkActivated.emit(self.random.choice(["works", "fails"]) if links.isVisible() else "strip")
+        elif roll < 0.388:
+            window.opener.open(self._large)
+            self.wait().session.show(view="suggestions")
+            if self.wait().window.suggestions.in_full.isVisible() and self.random.random() < 0.5:
+                window.suggestions.in_full.click()
         elif roll < 0.4 and (figures := [one for one in window.figures.values() if one.isVisible()]):
             figure = self.random.choice(figures)
             self._use(
@@ -164,6 +171,7 @@ class RandomUser(User):
         else:
             self._use(self.random.choice(self._controls()))
         QApplication.processEvents()
+        self.previews += window.suggestions.in_full.isVisible()
         if self.random.random() < 0.5:
             QTest.qWait(self.random.randint(1, 15))
         for dialog in (window.tuning, window.batch, *(window.figures.values() if self.random.random() < 0.1 else ())):
@@ -253,6 +261,7 @@ def memory_text():
 
 def main(seed, actions):
     faulthandler.enable()
+    advice.MOST_EXACT_PIXELS = tiles._PREVIEW_PIXELS = 10**6  # so that large.bmp gets previews
     errors = []
     handler = logging.Handler(logging.ERROR)
     handler.emit = lambda record: errors.append(handler.format(record))
@@ -276,7 +285,7 @@ def main(seed, actions):
                 assert widgets.total() <= most_widgets.total(), widgets - most_widgets
         window.session.change(flatten=45, fill_holes=True, levels="all")  # and close in the middle of it
     assert not errors and threading.active_count() == 1
-    print(f"seed {seed}: {actions} actions, {user.checks} checks")
+    print(f"seed {seed}: {actions} actions, {user.checks} checks, {user.previews} actions on previews")
 
 
 if __name__ == "__main__":
