@@ -1,9 +1,12 @@
 """The library against its peers."""
 
 import shutil
+import statistics
 import sys
 import tempfile
+import time
 import zlib
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,13 +19,12 @@ import SimpleITK
 from skimage import filters
 
 import entrolens
-from entrolens.core.histograms.counting import count_local_means, count_pairs
-from entrolens.core.histograms.levels import Scale
-from entrolens.core.pixels.codes import count_codes
-from entrolens.core.pixels.plane import Plane
+from entrolens.core.histograms import pool
 from entrolens.files.encoding import encode_image
 from entrolens.files.writing import write_bytes
 from tests.benchmarks.measuring import at_most, faster, medians, ms, photograph, table
+
+PASSES = {"count_levels": "histogram", "count_pairs": "co-occurrence matrix", "count_local_means": "local means"}
 
 
 def try_all_threshold(pixels):
@@ -75,21 +77,31 @@ def tuning_row():
 
 
 def profile(pixels):
-    """Where `compare` spends its time, and how much the second core really adds."""
-    plane, scale, data = Plane(pixels, None), Scale.over(pixels.dtype, 0, 255, None), pixels[:400].tobytes()
+    """Where one call of `compare` spends its time, and how much the second core really adds."""
+    spent, data = defaultdict(list), pixels[:400].tobytes()
+
+    def timed(name, work):
+        def run(*given):
+            start = time.perf_counter()
+            result = work(*given)
+            spent[name].append(time.perf_counter() - start)
+            return result
+
+        return run
 
     def on_threads(count):
-        with ThreadPoolExecutor(count) as pool:
-            list(pool.map(zlib.compress, [data] * 2))
+        with ThreadPoolExecutor(count) as threads:
+            list(threads.map(zlib.compress, [data] * 2))
 
-    corner = pixels[:512, :512]
-    parts = medians(
-        lambda: count_codes(pixels, None), lambda: count_pairs(plane, scale), lambda: count_local_means(plane, scale),
-        lambda: entrolens.compare(corner), lambda: on_threads(1), lambda: on_threads(2), rounds=9,
-    )  # fmt: skip
+    with patch.multiple(pool, **{name: timed(name, getattr(pool, name)) for name in PASSES}):
+        whole, one, two = medians(
+            lambda: entrolens.compare(pixels), lambda: on_threads(1), lambda: on_threads(2), rounds=15
+        )
+    passes = {words: statistics.median(spent[name]) for name, words in PASSES.items()}
+    parts = ", ".join(f"{words} {ms(seconds)}" for words, seconds in passes.items())
     return (
-        f"`compare`: histogram {ms(parts[0])}, co-occurrence matrix {ms(parts[1])}, local means {ms(parts[2])}, "
-        f"all criteria {ms(parts[3])}. Two threads do unshared work {parts[4] / parts[5]:.2f}× as fast as one."
+        f"`compare` in {ms(whole)}: {parts}, the criteria and all else {ms(whole - sum(passes.values()))}. "
+        f"Two threads do unshared work {one / two:.2f}× as fast as one."
     )
 
 
