@@ -1,5 +1,6 @@
 """The time and memory of suggesting, tuning and a batch's doubt."""
 
+import statistics
 import tracemalloc
 
 import numpy as np
@@ -34,7 +35,9 @@ def main():
             ("a batch's doubt, 1,000 files", doubted, "their masks alone, at 1 MP", 1000 * thresholded, 0.1),
         )
     ]
-    many, few = peak_of_tuning(1000), peak_of_tuning(30)
+    # A peak depends on which planes the threads happen to hold together.
+    peaks = [(peak_of_tuning(1000), peak_of_tuning(30)) for _ in range(7)]
+    many, few = map(statistics.median, zip(*peaks, strict=True))
     rows.append(
         ("peak memory of `tune`, 1,000 others", f"{many:.0f} MB", "30", f"{few:.0f} MB", *at_most(many / few, 1.1))
     )
