@@ -1,6 +1,6 @@
 """Run benchmarks and print Markdown tables: python -m tests.benchmarks [NAME...]
 
-They need the `bench` extra, and the last four ENTROLENS_TEST_DATA. With no name, the first five run.
+They need the `bench` extra, and the last five ENTROLENS_TEST_DATA. With no name, the first five run.
 """
 
 import importlib
@@ -8,7 +8,7 @@ import sys
 
 from tests.benchmarks.measuring import machine
 
-NAMES = ("library", "planes", "searching", "pages", "window", "suggestions", "scores", "claims", "imagej")
+NAMES = ("library", "planes", "searching", "pages", "window", "suggestions", "large", "scores", "claims", "imagej")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(NAMES)}")

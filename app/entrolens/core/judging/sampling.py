@@ -16,7 +16,7 @@ MOST_PIXELS = 1_300_000
 _MEDIAN_OF_SQUARED_NOISE = 0.455  # of a standard normal
 _TILES = 4  # along each side
 _SURROUNDINGS = 160  # pixels kept around a region, for the filters
-# The share of the variance that may lie between neighbours in the sample. At 0.3, leaves and script lose their edges.
+# The share of the variance that may lie between neighbours in the sample. docs/scores.md says why it is no lower.
 _MOST_ROUGHNESS = 0.15
 
 
