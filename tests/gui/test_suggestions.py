@@ -49,6 +49,17 @@ def test_a_tile_states_the_share_that_cleaning_leaves(nuclei):
     assert [tile.share for tile in nuclei.window.suggestions.tiles] == [0] * 6
 
 
+def test_tiles_are_exact_when_the_search_saw_only_the_surroundings_of_a_region(user):
+    user.command("sample-cell")
+    user.session.change(region=Region.parse("ellipse:325,22,62,76"))
+    user.view("Suggestions")
+    whole = pipeline.Pipeline(user.session.source.image)
+    for tile in user.window.suggestions.tiles:
+        mask = whole.result(tile.settings).mask()
+        assert np.array_equal(tile.mask.sample(*map(np.arange, mask.shape)), mask)
+        assert tile.share == mask.sum() / whole.selection(tile.settings).sum()
+
+
 def test_tiles_of_one_plane_have_it_made_once(nuclei, monkeypatch):
     user, view, made = nuclei, nuclei.window.suggestions, []
     user.session.change(min_size=5)

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
 from entrolens.core.settings import DEFAULTS
 from entrolens.core.teaching.lab import Scene
+from entrolens.files.bundled import samples
 from tests.support import dots, three_tones
 
 NUCLEI, TRUTH = Scene.of("nuclei").make()
@@ -101,6 +103,16 @@ def test_the_users_region_and_cleaning_are_kept():
     base = DEFAULTS.changed(region="ellipse:20,20,200,200", min_size=9, ignore_black=True)
     found = Search.of(Trials(NUCLEI, base)).best(None, 6)
     assert {(one.region, one.min_size, one.ignore_black) for one in found} == {(base.region, 9, True)}
+
+
+def test_a_region_is_searched_with_all_that_its_filters_reach():
+    cell, base = entrolens.read_image(samples()["cell"].path), DEFAULTS.changed(region="ellipse:325,22,62,76")
+    trials = Trials(cell, base)
+    assert trials.sample.image.pixels.size < cell.pixels.size
+    for plane in trials.planes:
+        sampled = Pipeline(trials.sample.image, trials.sample.selection).plane(replace(plane, region=None))
+        whole = Pipeline(cell).plane(plane)
+        assert np.allclose(sampled.pixels[sampled.valid], whole.pixels[whole.valid], atol=1e-3), plane
 
 
 @pytest.mark.parametrize(

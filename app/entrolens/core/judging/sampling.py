@@ -15,7 +15,8 @@ from entrolens.core.pixels.image import Image, as_image
 MOST_PIXELS = 1_300_000
 _MEDIAN_OF_SQUARED_NOISE = 0.455  # of a standard normal
 _TILES = 4  # along each side
-_SURROUNDINGS = 160  # pixels kept around a region, for the filters
+# Pixels kept around a region: all that the widest filter reaches, or fewer if the sample would grow too large.
+_SURROUNDINGS = (330, 160)
 # The share of the variance that may lie between neighbours in the sample. docs/scores.md says why it is no lower.
 _MOST_ROUGHNESS = 0.15
 
@@ -45,7 +46,10 @@ def sample_of(
     image: Image, usable: Bools | None, selection: Bools | None, most: int = MOST_PIXELS, in_tiles: bool = True
 ) -> Sample:
     """`usable` are the pixels that filters may read, and `selection` those that count."""
-    rows, columns = (_span(selection, axis, size) for axis, size in enumerate(image.pixels.shape[:2]))
+    for margin in _SURROUNDINGS:
+        rows, columns = (_span(selection, axis, size, margin) for axis, size in enumerate(image.pixels.shape[:2]))
+        if len(rows) * len(columns) <= most:
+            break
     widest = math.ceil(math.sqrt(len(rows) * len(columns) / most))
     stride = _stride(image.pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], widest) if in_tiles else widest
     rows, columns = rows[::stride], columns[::stride]
@@ -61,13 +65,9 @@ def _taken(array: Array, rows: Array, columns: Array) -> Array:
     return array if array.shape[:2] == (len(rows), len(columns)) else array[np.ix_(rows, columns)]
 
 
-def _span(selection: Bools | None, axis: int, size: int) -> Array:
+def _span(selection: Bools | None, axis: int, size: int, margin: int) -> Array:
     used = np.arange(size) if selection is None else np.flatnonzero(selection.any(axis=1 - axis))
-    return (
-        np.arange(max(used[0] - _SURROUNDINGS, 0), min(used[-1] + _SURROUNDINGS + 1, size))
-        if used.size
-        else np.arange(1)
-    )
+    return np.arange(max(used[0] - margin, 0), min(used[-1] + margin + 1, size)) if used.size else np.arange(1)
 
 
 def _stride(pixels: Array, widest: int) -> int:

@@ -62,8 +62,8 @@ class Counsel:
             report(len(self._tried), len(self._planes))
         self._whole = self._whole or Search(self._trials, self._tried)
         advice = self._advice(question, self._whole)
-        sample = self._trials.sample
-        if not (waited_for and (question.base.cleans or sample.is_tiled or sample.stride > 1)):
+        saw_all = self._trials.sample.image.pixels.shape[:2] == question.image.pixels.shape[:2]
+        if not waited_for or (saw_all and not question.base.cleans):
             yield replace(advice, complete=True)
             return
         yield advice
