@@ -34,7 +34,8 @@ from PySide6.QtWidgets import (
 from scipy import ndimage
 
 import entrolens
-from entrolens.core.judging.candidates import respected
+from entrolens.core.judging.candidates import on_sample, respected
+from entrolens.core.judging.sampling import sample_of
 from entrolens.core.masks.fusion import palette
 from entrolens.core.pipeline import Pipeline, for_channel
 from entrolens.core.teaching.lab import Scene
@@ -242,15 +243,19 @@ class RandomUser(User):
             assert natural or not wrong.any(), (analysis.source.title, settings.essentials(), screen[wrong][:9])
         assert analysis.marks is session.marks or look.shuffled
         for tile in self.window.suggestions.tiles[:2] if look.view == "suggestions" else ():
-            if self.window.adviser.advice.complete:  # a tile's share is from a sample of the pixels
-                share = fresh.result(tile.settings).mask().sum() / max(fresh.plane(respected(settings)).size, 1)
-                assert abs(share - tile.share) < 0.03, (
-                    analysis.source.title,
-                    tile.settings.essentials(),
-                    tile.share,
-                    share,
-                )
+            if self.window.adviser.advice.complete:
+                share, within = self._fresh_share(tile, fresh), 0.03 * isinstance(tile.mask, tiles.SampledMask)
+                assert abs(share - tile.share) <= within, (analysis.source.title, tile, share)
         self.checks += 1
+
+    def _fresh_share(self, tile, fresh):
+        """A preview is held to its own pixels: on all of them its method may pick another threshold."""
+        settings = tile.settings
+        if isinstance(tile.mask, tiles.Preview):
+            usable, selection = fresh.usable(settings), fresh.selection(settings)
+            taken = sample_of(fresh.image, usable, selection, tiles._PREVIEW_PIXELS, in_tiles=False)
+            fresh, settings = Pipeline(taken.image, taken.selection), on_sample(settings, taken.stride)
+        return fresh.result(settings).mask().sum() / max(fresh.plane(respected(settings)).size, 1)
 
 
 def memory_text():
