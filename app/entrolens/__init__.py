@@ -5,13 +5,13 @@ The names below are the public interface, described in docs/library.md. Every su
 
 from entrolens.core.calls import METHODS, compare, measures, score, threshold, threshold_colour
 from entrolens.core.criteria import criterion
-from entrolens.core.judging.fidelity import fidelity
-from entrolens.core.judging.scores import Score
-from entrolens.core.judging.suggesting import suggest
-from entrolens.core.judging.tuning import tune
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.image import Image
+from entrolens.core.scoring.fidelity import fidelity
+from entrolens.core.scoring.scores import Score
+from entrolens.core.search.suggesting import suggest
+from entrolens.core.search.tuning import tune
 from entrolens.files.batch import batch
 from entrolens.files.objects import measure_objects
 from entrolens.files.reading import ImageError, read_image

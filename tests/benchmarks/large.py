@@ -8,11 +8,11 @@ import numpy as np
 from scipy import ndimage
 
 from entrolens.core.basics.progress import Watcher, watched_by
-from entrolens.core.judging import sampling
-from entrolens.core.judging.suggesting import Search
-from entrolens.core.judging.trials import Trials
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
+from entrolens.core.search import sampling
+from entrolens.core.search.suggesting import Search
+from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from tests.benchmarks.measuring import table
 from tests.benchmarks.suggestions import f_measure, left_out, line

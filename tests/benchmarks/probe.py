@@ -12,7 +12,7 @@ from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from entrolens.core.judging.marks import BACKGROUND, OBJECT
+from entrolens.core.masks.marks import BACKGROUND, OBJECT
 from entrolens.files.lessons import VIEWS
 from entrolens.gui.startup.application import running, settle
 from entrolens.gui.state.values import Start

@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 
 import entrolens
-from entrolens.core.judging.doubt import doubts_in_batch
+from entrolens.core.search.doubt import doubts_in_batch
 from tests.benchmarks.measuring import at_most, medians, ms, photograph, table
 
 

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import ndimage
 
 from entrolens.core.basics.progress import Watcher, watched_by
-from entrolens.core.judging import doubt, ranking, tuning
-from entrolens.core.judging.marks import BACKGROUND, OBJECT, Marks
-from entrolens.core.judging.suggesting import Search
-from entrolens.core.judging.trials import Trials
+from entrolens.core.masks.marks import BACKGROUND, OBJECT, Marks
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.search import doubt, ranking, tuning
+from entrolens.core.search.suggesting import Search
+from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.gui.state.values import FIRST_SETTINGS
 from tests.benchmarks.measuring import table

@@ -6,7 +6,7 @@ import pytest
 
 import entrolens
 from entrolens.cli.main import main
-from entrolens.core.judging.marks import Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.files.marks import marks_picture

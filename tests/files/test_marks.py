@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from entrolens.core.judging.marks import Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import as_image
 from entrolens.files.marks import load_marks, marks_picture
 from tests.support import save

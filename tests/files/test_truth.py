@@ -5,8 +5,8 @@ import tifffile
 from scipy import ndimage
 
 import entrolens
-from entrolens.core.judging.scores import Truth
 from entrolens.core.pixels.image import as_image
+from entrolens.core.scoring.scores import Truth
 from entrolens.files.folders import images_in
 from entrolens.files.truth import load_examples, load_truth
 from tests.support import save

@@ -34,10 +34,10 @@ from PySide6.QtWidgets import (
 from scipy import ndimage
 
 import entrolens
-from entrolens.core.judging.candidates import on_sample, respected
-from entrolens.core.judging.sampling import sample_of
 from entrolens.core.masks.fusion import palette
 from entrolens.core.pipeline import Pipeline, for_channel
+from entrolens.core.search.candidates import on_sample, respected
+from entrolens.core.search.sampling import sample_of
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.gui.canvas.canvas import Canvas

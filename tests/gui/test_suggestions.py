@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, Qt
 
 import entrolens
 from entrolens.core import pipeline
-from entrolens.core.judging.suggesting import settings_of
 from entrolens.core.pixels.region import Region
+from entrolens.core.search.suggesting import settings_of
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.lessons import bundled_lessons, load_lesson
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK

@@ -5,9 +5,9 @@ import argparse
 from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, print_table, result_entry, score_entry
 from entrolens.core.histograms.levels import exact_text
-from entrolens.core.judging.scores import METRICS, Truth
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import NAMES, ONE_METHOD_ONLY, for_all_methods
 from entrolens.files.reading import read_image
 

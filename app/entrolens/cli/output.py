@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from entrolens.core.judging.scores import METRICS, Score
 from entrolens.core.masks.result import Result
+from entrolens.core.scoring.scores import METRICS, Score
 
 
 def complain(problem: object) -> None:

@@ -5,9 +5,9 @@ import argparse
 from entrolens.cli import flags
 from entrolens.cli.output import complain, print_json, print_notes, print_table
 from entrolens.core.basics import checks
-from entrolens.core.judging.candidates import RESPECTED, described
-from entrolens.core.judging.suggesting import MOST_SUGGESTIONS, Search, Suggestion
-from entrolens.core.judging.trials import Trials
+from entrolens.core.search.candidates import RESPECTED, described
+from entrolens.core.search.suggesting import MOST_SUGGESTIONS, Search, Suggestion
+from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.files.marks import load_marks
 from entrolens.files.reading import ImageError, read_image

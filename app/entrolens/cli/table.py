@@ -5,9 +5,9 @@ import argparse
 from entrolens.cli import flags
 from entrolens.cli.output import print_notes, print_table
 from entrolens.core.basics import checks
-from entrolens.core.judging.fidelity import CONVENTION
 from entrolens.core.methods import method_id
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.scoring.fidelity import CONVENTION
 from entrolens.core.settings import MOST_THRESHOLDS, NAMES, ONE_METHOD_ONLY, for_all_methods
 from entrolens.files.fidelity_table import HEADINGS, Entry, able_methods, check_format, encode_table, entries
 from entrolens.files.folders import expand

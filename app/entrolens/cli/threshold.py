@@ -8,10 +8,10 @@ from typing import Any
 from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, result_entry, score_entry
 from entrolens.core.histograms.levels import exact_text
-from entrolens.core.judging.scores import METRICS, Truth
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.batch_file import Outputs
 from entrolens.files.encoding import TIFF, Layout, check_lossless

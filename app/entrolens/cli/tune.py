@@ -4,8 +4,8 @@ import argparse
 
 from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, print_table, progress_bar
-from entrolens.core.judging.suggesting import settings_of
-from entrolens.core.judging.tuning import search
+from entrolens.core.search.suggesting import settings_of
+from entrolens.core.search.tuning import search
 from entrolens.core.settings import DEFAULTS
 from entrolens.files.folders import expand
 from entrolens.files.recipes import encode_recipe

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from entrolens.core.basics.arrays import size_text
-from entrolens.core.judging.scores import Score, Truth, as_mask
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, checked_selection
 from entrolens.core.pixels.image import as_image
+from entrolens.core.scoring.scores import Score, Truth, as_mask
 from entrolens.core.settings import for_all_methods, for_one_method
 from entrolens.core.teaching.measures import measure
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
-from entrolens.core.judging.doubt import doubts_in_batch
+from entrolens.core.search.doubt import doubts_in_batch
 from entrolens.core.settings import Settings, for_one_method
 from entrolens.files.batch_file import COLUMNS, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
 from entrolens.files.folders import Sources, expand, name_key, passed_over, paths_of

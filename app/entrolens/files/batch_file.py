@@ -9,11 +9,11 @@ from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.progress import checkpoint
 from entrolens.core.histograms.levels import exact_text
-from entrolens.core.judging.scores import METRICS, Truth
 from entrolens.core.masks.fusion import ColourResult, picture
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel
 from entrolens.core.pixels.image import Image, is_colour, origin_of
+from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout, encode_image
 from entrolens.files.formats.stack import MOST_PAGES

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from entrolens.core.histograms.levels import exact_text, value_text
-from entrolens.core.judging.fidelity import CONVENTION, Fidelity, fidelity
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.scoring.fidelity import CONVENTION, Fidelity, fidelity
 from entrolens.core.settings import Settings
 from entrolens.files.latex import encode_latex
 from entrolens.files.tables import blank_if_nan

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from entrolens.core.basics import checks
-from entrolens.core.judging.scores import METRICS
 from entrolens.core.methods import REGISTRY, method_id, own_parameters
+from entrolens.core.scoring.scores import METRICS
 from entrolens.core.settings import DEFAULTS, NAMES, Settings
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import RESOURCES, cases, explanations, samples

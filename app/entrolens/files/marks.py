@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bytes, fill_bands
-from entrolens.core.judging.marks import BACKGROUND, OBJECT, Marks
-from entrolens.core.judging.scores import check_same_size
+from entrolens.core.masks.marks import BACKGROUND, OBJECT, Marks
 from entrolens.core.pixels.extremes import white_of
 from entrolens.core.pixels.image import Image, is_colour
+from entrolens.core.scoring.scores import check_same_size
 from entrolens.files.reading import read_image
 
 _STRONG = 0.4  # of white: the least chroma of a painted pixel

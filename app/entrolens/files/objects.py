@@ -9,9 +9,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from entrolens.core.judging.scores import as_mask, check_same_size
 from entrolens.core.masks.objects import Census
 from entrolens.core.pixels.image import as_image, origin_of
+from entrolens.core.scoring.scores import as_mask, check_same_size
 from entrolens.files.encoding import encode_image
 from entrolens.files.typed import StrPath, typed_path
 from entrolens.files.writing import encode_csv, write_bytes, writing

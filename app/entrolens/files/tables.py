@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.histograms.levels import exact_text
-from entrolens.core.judging.scores import METRICS, Score
 from entrolens.core.masks.result import Result
+from entrolens.core.scoring.scores import METRICS, Score
 
 
 def curves_table(

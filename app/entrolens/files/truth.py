@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, thinned
-from entrolens.core.judging.scores import check_same_size
-from entrolens.core.judging.tuning import evenly
 from entrolens.core.pixels.image import Image, origin_of
+from entrolens.core.scoring.scores import check_same_size
+from entrolens.core.search.tuning import evenly
 from entrolens.files.folders import expand, images_in
 from entrolens.files.formats.conversions import upright
 from entrolens.files.pairing import pair_by_name

@@ -4,8 +4,8 @@ import pytest
 from skimage import color
 
 import entrolens
-from entrolens.core.judging.scores import Truth
 from entrolens.core.pixels.channels import CHANNELS, channel_of
+from entrolens.core.scoring.scores import Truth
 
 
 def test_grey_is_rec_601(coffee):

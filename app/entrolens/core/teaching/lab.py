@@ -9,9 +9,9 @@ from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.basics.checks import Parameter
 from entrolens.core.basics.progress import report
-from entrolens.core.judging.scores import Truth
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, as_image
+from entrolens.core.scoring.scores import Truth
 from entrolens.core.settings import Settings
 
 SHAPE = (256, 320)

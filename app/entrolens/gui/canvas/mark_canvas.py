@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
-from entrolens.core.judging.marks import BACKGROUND, OBJECT, UNMARKED, stroke
+from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED, stroke
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK, Themes

@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from entrolens.core.basics.arrays import Array, Bools, Bytes, bands, thinned
 from entrolens.core.basics.progress import checkpoint
-from entrolens.core.judging.marks import Marks
 from entrolens.core.masks.fusion import ColourResult, palette
+from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.plane import Plane
 from entrolens.gui.canvas.viewport import Grid

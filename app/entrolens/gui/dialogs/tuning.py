@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QWidget
 
 from entrolens.core.basics.arrays import Bools
-from entrolens.core.judging.candidates import RESPECTED, described, respected
-from entrolens.core.judging.suggesting import Search, settings_of
-from entrolens.core.judging.trials import Trials
-from entrolens.core.judging.tuning import Tuning, search
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image
+from entrolens.core.search.candidates import RESPECTED, described, respected
+from entrolens.core.search.suggesting import Search, settings_of
+from entrolens.core.search.trials import Trials
+from entrolens.core.search.tuning import Tuning, search
 from entrolens.core.settings import Settings
 from entrolens.files.folders import images_in
 from entrolens.files.reading import read_image

@@ -6,9 +6,9 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from entrolens.core.basics.memo import Memo
-from entrolens.core.judging.fidelity import CONVENTION
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.scoring.fidelity import CONVENTION
 from entrolens.core.settings import MOST_THRESHOLDS
 from entrolens.files.fidelity_table import HEADINGS, Entry, able_methods, entries
 from entrolens.gui.export.exporting import Exporter

@@ -3,8 +3,8 @@
 import re
 from html import escape
 
-from entrolens.core.judging.candidates import described
 from entrolens.core.methods import PARAMETERS, own_parameters
+from entrolens.core.search.candidates import described
 from entrolens.core.settings import Settings
 from entrolens.files.formats.colour_planes import OFFER
 

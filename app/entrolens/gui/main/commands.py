@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
-from entrolens.core.judging.marks import BACKGROUND, OBJECT, UNMARKED
+from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.region import SHAPES

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
-from entrolens.core.judging.candidates import described
 from entrolens.core.pipeline import PREPARED
 from entrolens.core.pixels.image import origin_of
+from entrolens.core.search.candidates import described
 from entrolens.gui.kit.widgets import button, column, label, row
 from entrolens.gui.kit.wording import in_words
 from entrolens.gui.state.adviser import Adviser

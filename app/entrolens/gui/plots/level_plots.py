@@ -8,9 +8,9 @@ import numpy as np
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.memo import Kept
 from entrolens.core.histograms.levels import value_text
-from entrolens.core.judging.marks import MarkedValues
-from entrolens.core.judging.scores import Metric
+from entrolens.core.masks.marks import MarkedValues
 from entrolens.core.masks.result import Result
+from entrolens.core.scoring.scores import Metric
 from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.kit.widgets import figure_text
 from entrolens.gui.kit.wording import as_markup

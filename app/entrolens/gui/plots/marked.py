@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from entrolens.core.histograms.levels import value_text
-from entrolens.core.judging.marks import MarkedValues
+from entrolens.core.masks.marks import MarkedValues
 from entrolens.core.masks.result import Result
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.plots.shapes import Strip

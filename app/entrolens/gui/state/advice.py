@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from entrolens.core.basics.arrays import THREADS
 from entrolens.core.basics.memo import Memo
 from entrolens.core.basics.progress import report
-from entrolens.core.judging import ranking
-from entrolens.core.judging.doubt import doubt
-from entrolens.core.judging.marks import Marks
-from entrolens.core.judging.suggesting import Search
-from entrolens.core.judging.trials import Trial, Trials
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import Image
+from entrolens.core.search import ranking
+from entrolens.core.search.doubt import doubt
+from entrolens.core.search.suggesting import Search
+from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import Settings
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.tiles import MOST_EXACT_PIXELS, SampledMask, Tile, TileMaker

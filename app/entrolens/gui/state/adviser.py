@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from entrolens.core.basics.memo import Memo
-from entrolens.core.judging.candidates import respected
+from entrolens.core.search.candidates import respected
 from entrolens.core.settings import Settings
 from entrolens.gui.state.advice import Advice, Counsel, Question
 from entrolens.gui.state.analysis import Analysis

@@ -9,13 +9,13 @@ from entrolens.core.basics.arrays import Counts, Floats
 from entrolens.core.basics.memo import Kept, Memo
 from entrolens.core.choosing.choice import sketches
 from entrolens.core.choosing.method import Sketch
-from entrolens.core.judging.marks import MarkedValues, Marks
-from entrolens.core.judging.scores import Score, Truth
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.marks import MarkedValues, Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel, selection_key
 from entrolens.core.pixels.image import Image
+from entrolens.core.scoring.scores import Score, Truth
 from entrolens.core.settings import Settings
 from entrolens.core.teaching.lab import MODELS, Scene, shuffled
 from entrolens.core.teaching.measures import measure, whole_image

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
-from entrolens.core.judging.marks import Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import Image
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples

@@ -9,7 +9,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 
 from entrolens.core.basics.arrays import Array
-from entrolens.core.judging.marks import Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY, takers
 from entrolens.core.pixels.image import is_colour
 from entrolens.core.settings import Settings

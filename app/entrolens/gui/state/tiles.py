@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
-from entrolens.core.judging.candidates import on_sample
-from entrolens.core.judging.sampling import Sample, sample_of
-from entrolens.core.judging.trials import Trials
 from entrolens.core.masks.cleaning import Cleaned, packed
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.search.candidates import on_sample
+from entrolens.core.search.sampling import Sample, sample_of
+from entrolens.core.search.trials import Trials
 from entrolens.core.settings import Settings
 
 MOST_EXACT_PIXELS = 30_000_000  # beyond it, a prepared plane takes seconds and several times the image's memory

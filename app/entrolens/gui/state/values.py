@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from entrolens.core.judging.marks import Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import Image, is_colour, valid_or_none

@@ -5,8 +5,8 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QSizePolicy
 
-from entrolens.core.judging.scores import METRICS
 from entrolens.core.methods import REGISTRY
+from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.pictures import ONLY_FIRST, ONLY_SECOND, Disagreement, Picture, veiled
 from entrolens.gui.canvas.viewport import Viewport

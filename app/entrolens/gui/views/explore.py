@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout
 
-from entrolens.core.judging.scores import METRICS
 from entrolens.core.pixels.channels import channel_word
 from entrolens.core.pixels.local import RULES
+from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.mark_canvas import MarkCanvas
 from entrolens.gui.canvas.pictures import veiled, with_marks
 from entrolens.gui.canvas.region_canvas import RegionCanvas

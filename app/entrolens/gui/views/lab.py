@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget
 
 from entrolens.core.basics.arrays import Floats
-from entrolens.core.judging.scores import METRICS
 from entrolens.core.methods import REGISTRY
+from entrolens.core.scoring.scores import METRICS
 from entrolens.core.settings import Settings
 from entrolens.core.teaching.lab import MODELS, Scene, sweep
 from entrolens.gui.canvas.canvas import Canvas

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 
-from entrolens.core.judging.candidates import described, method_words, plane_words
+from entrolens.core.search.candidates import described, method_words, plane_words
 from entrolens.gui.canvas.mark_canvas import MarkCanvas
 from entrolens.gui.canvas.pictures import Outline, Picture, Tint, tint_for, veiled, with_marks
 from entrolens.gui.canvas.viewport import Viewport

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
-from entrolens.core.judging.field import Field
-from entrolens.core.judging.marks import Marks
-from entrolens.core.judging.trials import Trials
+from entrolens.core.masks.marks import Marks
+from entrolens.core.search.field import Field
+from entrolens.core.search.trials import Trials
 
 _MOST_PIXELS = 384  # that are asked, of all strokes together
 _MOST_LOOKED_AT = 20_000  # of each kind

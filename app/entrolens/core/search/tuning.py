@@ -13,15 +13,15 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats, both
 from entrolens.core.basics.progress import report
-from entrolens.core.judging import candidates, ranking
-from entrolens.core.judging.field import Field, mutual_agreement
-from entrolens.core.judging.sampling import sample_of
-from entrolens.core.judging.scores import as_mask, check_same_size, known_of
-from entrolens.core.judging.suggesting import Suggestion
-from entrolens.core.judging.trials import Trial, Trials
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.codes import count_band
 from entrolens.core.pixels.image import Image, as_image, is_colour, valid_or_none
+from entrolens.core.scoring.scores import as_mask, check_same_size, known_of
+from entrolens.core.search import candidates, ranking
+from entrolens.core.search.field import Field, mutual_agreement
+from entrolens.core.search.sampling import sample_of
+from entrolens.core.search.suggesting import Suggestion
+from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import DEFAULTS, Settings
 
 LISTED = 5

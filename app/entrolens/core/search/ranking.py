@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Floats
-from entrolens.core.judging.field import Field
-from entrolens.core.judging.strokes import Strokes
+from entrolens.core.search.field import Field
+from entrolens.core.search.strokes import Strokes
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from entrolens.core.judging.marks import BACKGROUND, OBJECT, UNMARKED, MarkedValues, Marks, stroke
+from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED, MarkedValues, Marks, stroke
 
 SHAPE = (20, 30)
 POINTS = st.lists(st.tuples(st.floats(-9, 39), st.floats(-9, 29)), min_size=1, max_size=4)

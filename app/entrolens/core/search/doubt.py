@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from entrolens.core.basics.arrays import Bools, Floats
-from entrolens.core.judging import ranking
-from entrolens.core.judging.suggesting import Search
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.channels import channel_word
+from entrolens.core.search import ranking
+from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import Settings
 
 _EMPTY, _FULL = 0.002, 0.95  # shares of the pixels in use

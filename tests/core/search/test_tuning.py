@@ -3,7 +3,7 @@ import pytest
 
 import entrolens
 from entrolens.core.basics.progress import Cancelled, Watcher, watched_by
-from entrolens.core.judging.tuning import MOST_OTHERS, evenly
+from entrolens.core.search.tuning import MOST_OTHERS, evenly
 from entrolens.core.teaching.lab import Scene
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import entrolens
-from entrolens.core.judging import candidates, ranking
-from entrolens.core.judging.doubt import doubt
-from entrolens.core.judging.marks import Marks
-from entrolens.core.judging.sampling import sample_of
-from entrolens.core.judging.suggesting import Search
-from entrolens.core.judging.trials import Trials
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
+from entrolens.core.search import candidates, ranking
+from entrolens.core.search.doubt import doubt
+from entrolens.core.search.sampling import sample_of
+from entrolens.core.search.suggesting import Search
+from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples

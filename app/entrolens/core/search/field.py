@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
-from entrolens.core.judging import candidates
-from entrolens.core.judging.evidence import Probes
-from entrolens.core.judging.trials import NO_CUT, Trial
+from entrolens.core.search import candidates
+from entrolens.core.search.evidence import Probes
+from entrolens.core.search.trials import NO_CUT, Trial
 from entrolens.core.settings import Settings
 
 _LEAST_AREA = 1e-6

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import entrolens
-from entrolens.core.judging.scores import METRICS, Truth
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
+from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import DEFAULTS
 from entrolens.files.truth import load_examples
 

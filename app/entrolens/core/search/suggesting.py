@@ -7,13 +7,13 @@ from typing import Any
 from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.progress import report
-from entrolens.core.judging import ranking
-from entrolens.core.judging.candidates import described
-from entrolens.core.judging.field import Field
-from entrolens.core.judging.marks import Marks
-from entrolens.core.judging.strokes import Strokes
-from entrolens.core.judging.trials import Trial, Trials
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import as_image
+from entrolens.core.search import ranking
+from entrolens.core.search.candidates import described
+from entrolens.core.search.field import Field
+from entrolens.core.search.strokes import Strokes
+from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import DEFAULTS, Settings
 
 MOST_SUGGESTIONS = 100

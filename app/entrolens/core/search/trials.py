@@ -10,14 +10,14 @@ import numpy as np
 from entrolens.core.basics.arrays import THREADS, Array, Bools, Bytes, Floats
 from entrolens.core.basics.progress import cancellable_pool, checkpoint
 from entrolens.core.histograms.levels import Scale
-from entrolens.core.judging import candidates
-from entrolens.core.judging.evidence import Probes, terms
-from entrolens.core.judging.sampling import sample_of
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.channels import channel_of
 from entrolens.core.pixels.flattening import is_signed
 from entrolens.core.pixels.image import Image, is_colour, valid_or_none
 from entrolens.core.pixels.plane import Plane
+from entrolens.core.search import candidates
+from entrolens.core.search.evidence import Probes, terms
+from entrolens.core.search.sampling import sample_of
 from entrolens.core.settings import Settings
 
 NO_CUT = -1

@@ -1,1 +1,0 @@
-"""How good a mask is, and the search for good settings."""

@@ -1,0 +1,1 @@
+"""How good a mask is: against a true mask, or as a copy of the image."""

@@ -1,0 +1,1 @@
+"""The search for good settings, behind suggestions, doubt and tuning."""
