@@ -11,8 +11,8 @@ from entrolens.core.basics.progress import Watcher, watched_by
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
 from entrolens.core.search import sampling
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.suggesting import Search
-from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from tests.benchmarks.measuring import table
 from tests.benchmarks.suggestions import f_measure, left_out, line
@@ -39,9 +39,9 @@ def on_image(example):
         by_stride = {}
         for roughness in ROUGHNESSES:
             with patch.object(sampling, "_MOST_ROUGHNESS", roughness), watched_by(Watcher(alone=True)):
-                trials = Trials(image, DEFAULTS)
-                if (stride := trials.sample.stride) not in by_stride:
-                    (first,) = Search.of(trials).best(None, 1)
+                context = SearchContext(image, DEFAULTS)
+                if (stride := context.sample.stride) not in by_stride:
+                    (first,) = Search.of(context).best(None, 1)
                     by_stride[stride] = f_measure(Pipeline(image).result(first).mask(), truth)
             figures.append(by_stride[stride])
     return np.reshape(figures, (len(ZOOMS), -1))

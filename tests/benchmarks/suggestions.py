@@ -16,8 +16,8 @@ from entrolens.core.basics.progress import Watcher, watched_by
 from entrolens.core.masks.marks import BACKGROUND, OBJECT, Marks
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.search import doubt, ranking, tuning
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.suggesting import Search
-from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.gui.state.values import FIRST_SETTINGS
 from tests.benchmarks.measuring import table
@@ -57,16 +57,16 @@ def on_image(example):
     image, truth = example
     pipeline = Pipeline(image)
     with watched_by(Watcher(alone=True)):
-        search = Search.of(Trials(image, DEFAULTS))
-    field = search.field
-    mask = cache(lambda index: Pipeline(image).result(field.settings(index)).mask())
+        search = Search.of(SearchContext(image, DEFAULTS))
+    table = search.table
+    mask = cache(lambda index: Pipeline(image).result(table.settings(index)).mask())
     score, errors = (
         cache(lambda index: f_measure(mask(index), truth)),
         cache(lambda index: deepest_errors(mask(index), truth)),
     )
 
     def best(marks, constants, count=1):
-        return ranking.different(field, search.belief(marks, constants), count)
+        return ranking.different(table, search.belief(marks, constants), count)
 
     def corrected(constants, in_order=False):
         marks, shown = Marks.none(truth.shape), best(None, constants)
@@ -104,7 +104,7 @@ def tuned(examples):
     with watched_by(Watcher(alone=True)):
         grid, random = tuning.Grid([image for image, _ in examples], DEFAULTS), np.random.default_rng(0)
         scores = np.array([grid.scores(*example) for example in examples])
-        fields = [grid.field(image, range(len(grid.planes))) for image, _ in examples]
+        tables = [grid.table(image, range(len(grid.planes))) for image, _ in examples]
         score = cache(
             lambda settings, index: f_measure(Pipeline(examples[index][0]).result(settings).mask(), examples[index][1])
         )
@@ -112,7 +112,7 @@ def tuned(examples):
         for _ in range(SPLITS):
             order = random.permutation(len(examples)).tolist()
             mean, rest = scores[order[:3]].mean(axis=0), order[3:]
-            found = [grid.ranking(mean, [fields[index] for index in rest], caution)[0] for caution in CAUTIONS]
+            found = [grid.ranking(mean, [tables[index] for index in rest], caution)[0] for caution in CAUTIONS]
             rows.append([np.mean([score(one, index) for index in rest]) for one in (*found, grid.ranking(mean, [])[0])])
     return np.mean(rows, axis=0)
 

@@ -6,8 +6,8 @@ from entrolens.cli import flags
 from entrolens.cli.output import complain, print_json, print_notes, print_table
 from entrolens.core.basics import checks
 from entrolens.core.search.candidates import RESPECTED, described
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.suggesting import MOST_SUGGESTIONS, Search, Suggestion
-from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.files.marks import load_marks
 from entrolens.files.reading import ImageError, read_image
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         marks = arguments.marks and load_marks(arguments.marks, image)
     except ValueError as error:  # the file's fault, not the command's
         raise ImageError(str(error)) from error
-    found = Search.of(Trials(image, base)).best(marks, count)
+    found = Search.of(SearchContext(image, base)).best(marks, count)
     print_notes([*image.notes, None if found or arguments.output else f"{_NOTHING.capitalize()}."])
     if arguments.json:
         print_json([{"label": described(one), "keywords": Suggestion(one).keywords} for one in found])

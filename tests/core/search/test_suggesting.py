@@ -10,10 +10,10 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
 from entrolens.core.search import candidates, ranking
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.doubt import doubt
 from entrolens.core.search.sampling import sample_of
 from entrolens.core.search.suggesting import Search
-from entrolens.core.search.trials import Trials
 from entrolens.core.settings import DEFAULTS
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
@@ -32,7 +32,7 @@ def f(mask, truth):
 
 @cache
 def searched():
-    return Search.of(Trials(NUCLEI, DEFAULTS))
+    return Search.of(SearchContext(NUCLEI, DEFAULTS))
 
 
 def test_the_first_is_good_where_the_opening_method_fails_and_all_six_differ():
@@ -64,10 +64,10 @@ def test_a_planes_cuts_are_those_of_the_methods_whole_results(pixels, plane):
 
 
 def test_a_candidates_mask_is_that_of_its_settings():
-    field, pipeline = searched().field, Pipeline(NUCLEI)
-    for index in range(0, len(field), 7):
-        real = pipeline.result(field.settings(index)).mask().flat[field.places]
-        assert np.mean(real != field.mask(index)) < 0.003, field.settings(index)
+    table, pipeline = searched().table, Pipeline(NUCLEI)
+    for index in range(0, len(table), 7):
+        real = pipeline.result(table.settings(index)).mask().flat[table.places]
+        assert np.mean(real != table.mask(index)) < 0.003, table.settings(index)
 
 
 def test_a_tie_goes_to_a_plain_entropy_method():
@@ -101,16 +101,16 @@ def test_pixels_that_are_not_valid_play_no_part():
 
 def test_the_users_region_and_cleaning_are_kept():
     base = DEFAULTS.changed(region="ellipse:20,20,200,200", min_size=9, ignore_black=True)
-    found = Search.of(Trials(NUCLEI, base)).best(None, 6)
+    found = Search.of(SearchContext(NUCLEI, base)).best(None, 6)
     assert {(one.region, one.min_size, one.ignore_black) for one in found} == {(base.region, 9, True)}
 
 
 def test_a_region_is_searched_with_all_that_its_filters_reach():
     cell, base = entrolens.read_image(samples()["cell"].path), DEFAULTS.changed(region="ellipse:325,22,62,76")
-    trials = Trials(cell, base)
-    assert trials.sample.image.pixels.size < cell.pixels.size
-    for plane in trials.planes:
-        sampled = Pipeline(trials.sample.image, trials.sample.selection).plane(replace(plane, region=None))
+    context = SearchContext(cell, base)
+    assert context.sample.image.pixels.size < cell.pixels.size
+    for plane in context.planes:
+        sampled = Pipeline(context.sample.image, context.sample.selection).plane(replace(plane, region=None))
         whole = Pipeline(cell).plane(plane)
         assert np.allclose(sampled.pixels[sampled.valid], whole.pixels[whole.valid], atol=1e-3), plane
 
@@ -171,6 +171,6 @@ def test_a_large_image_is_ranked_on_a_sample_and_takes_marks_anywhere():
 def test_doubt(keywords, words):
     search, settings = searched(), DEFAULTS.changed(**keywords)
     beliefs = search.belief(None)
-    first = ranking.different(search.field, beliefs, 1)[0]
+    first = ranking.different(search.table, beliefs, 1)[0]
     found = doubt(search, beliefs, first, settings, Pipeline(NUCLEI).result(settings))
     assert words in found if words else found is None

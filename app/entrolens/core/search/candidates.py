@@ -20,7 +20,7 @@ _OTHERS = tuple({"method": method} for method in ("otsu", "li", "triangle", "kit
 CLIPS = (0.0, 0.1)
 METHODS = tuple(DEFAULTS.changed(**method, clip=clip) for clip in CLIPS for method in (*_ENTROPIES, *_OTHERS))
 _OWN_VALUES = 4
-_MOST_OWN = 32  # a trial numbers its classes in one byte
+_MOST_OWN = 32  # a thresholded plane numbers its classes in one byte
 
 _FINE, _COARSE = 1.5, 4.0  # blurs
 _COLOURS = ("saturation", "lab-a", "lab-b", *RGB)

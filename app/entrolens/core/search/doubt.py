@@ -21,14 +21,14 @@ _NEAR = 0.5  # an agreement
 
 def support(search: Search, beliefs: Floats, mask: Bools) -> float:
     """The share of all belief that lies with masks near this one."""
-    assert search.field is not None
-    return float(ranking.weights_of(beliefs) @ (search.field.agreement(mask) > _NEAR))
+    assert search.table is not None
+    return float(ranking.weights_of(beliefs) @ (search.table.agreement(mask) > _NEAR))
 
 
 def at_probes(search: Search, result: Result) -> Bools:
-    assert search.field is not None
-    sample = search.trials.sample
-    rows, columns = np.divmod(search.field.places, len(sample.columns))
+    assert search.table is not None
+    sample = search.context.sample
+    rows, columns = np.divmod(search.table.places, len(sample.columns))
     return result.plane.part((sample.rows[rows][None], sample.columns[columns][None])).mask(result.cut, result.dark)[0]
 
 
@@ -39,11 +39,11 @@ def doubt(
 
     `missed` is the share of the user's marks that the mask gets wrong.
     """
-    field = search.field
-    if field is None:
+    table = search.table
+    if table is None:
         return None
     mask = at_probes(search, result)
-    agreement, best, wanted = field.agreement(mask)[first], field.settings(first), field.area[first]
+    agreement, best, wanted = table.agreement(mask)[first], table.settings(first), table.area[first]
     share = result.area / max(result.plane.size, 1)
     if missed > _MOST_MISSED and agreement < 0.9:
         sign = "goes against your marks"
@@ -53,13 +53,13 @@ def doubt(
         sign = "is nearly empty"
     elif share > 0.9:
         sign = "is nearly full"
-    elif support(search, beliefs, field.mask(first)) > 0.5 > support(search, beliefs, mask):
+    elif support(search, beliefs, table.mask(first)) > 0.5 > support(search, beliefs, mask):
         sign = "is unlike the likely ones"
     else:
         return None  # the search is of two minds itself
-    if field.agreement(~mask)[first] > 0.7:
+    if table.agreement(~mask)[first] > 0.7:
         cause = f"the objects seem to be {'bright' if settings.dark else 'dark'}"
-    elif best.channel != settings.channel and search.trials.image.pixels.ndim == 3:
+    elif best.channel != settings.channel and search.context.image.pixels.ndim == 3:
         cause = f"the objects stand out better in {channel_word(best.channel)}"
     elif best.dark != settings.dark:
         cause = f"the objects seem to be {'dark' if best.dark else 'bright'}"

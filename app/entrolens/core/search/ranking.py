@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Floats
-from entrolens.core.search.field import Field
+from entrolens.core.search.candidate_table import CandidateTable
 from entrolens.core.search.strokes import Strokes
 
 
@@ -33,12 +33,12 @@ _SAME, _ALIKE = 0.98, 0.9  # agreements
 _UNSEEN = 0.1  # of the first mask's area
 
 
-def evidence(field: Field, constants: Constants = CONSTANTS) -> Floats:
-    return field.terms @ np.array(constants.terms, float)
+def evidence(table: CandidateTable, constants: Constants = CONSTANTS) -> Floats:
+    return table.terms @ np.array(constants.terms, float)
 
 
-def belief(field: Field, strokes: Strokes | None, constants: Constants = CONSTANTS) -> Floats:
-    prior = evidence(field, constants)
+def belief(table: CandidateTable, strokes: Strokes | None, constants: Constants = CONSTANTS) -> Floats:
+    prior = evidence(table, constants)
     if strokes is None:
         return prior
     doubt = 1 / (1 + constants.steepness * strokes.distance)
@@ -47,33 +47,35 @@ def belief(field: Field, strokes: Strokes | None, constants: Constants = CONSTAN
     wrong = strokes.averaging @ strokes.wrong.astype(np.float32) > 0.5
     # If the marks sample their classes, a sample is likelier to fall in a small class that holds it.
     held = (strokes.weights @ strokes.averaging) * np.stack([strokes.is_object, ~strokes.is_object]) @ ~strokes.wrong
-    tightness = -(held * np.log([field.area, 1 - field.area])).sum(axis=0)
+    tightness = -(held * np.log([table.area, 1 - table.area])).sum(axis=0)
     sampled = prior + _SAMPLING_TRUST * fits.sum(axis=0) + constants.tightness * tightness
-    shown, met = consensus(field, prior), strokes.weights @ ~wrong
+    shown, met = consensus(table, prior), strokes.weights @ ~wrong
     if met[shown] >= _CONFIRMING or met.max() >= max(_MOST_CORRECTIONS, 0.9 * strokes.weights.sum()):
         return sampled
-    return _after_corrections(field, prior * constants.trust, shown, strokes, fits, wrong)
+    return _after_corrections(table, prior * constants.trust, shown, strokes, fits, wrong)
 
 
-def _after_corrections(field: Field, held: Floats, shown: int, strokes: Strokes, fits: Floats, wrong: Array) -> Floats:
+def _after_corrections(
+    table: CandidateTable, held: Floats, shown: int, strokes: Strokes, fits: Floats, wrong: Array
+) -> Floats:
     """Replay the marks as answers to the masks that were shown.
 
     Someone who corrects marks an error even when the mask is the best there is, and leaves the rest as it is. So a
     mark speaks for a candidate in inverse proportion to all that the candidate would change.
     """
     left, kinds = np.ones(len(fits), bool), (strokes.averaging @ strokes.is_object > 0.5).astype(int)
-    slack = 0.044 * np.minimum(field.area, 1 - field.area) ** 0.3  # the area on which even the best mask is wrong
+    slack = 0.044 * np.minimum(table.area, 1 - table.area) ** 0.3  # the area on which even the best mask is wrong
     for _ in range(_MOST_CORRECTIONS):
         if not (errors := np.flatnonzero(left & wrong[:, shown])).size:
             break
         errors = errors[strokes.turns[errors] == strokes.turns[errors].min()]
-        changes = np.array(field.changes(field.mask(shown))) + slack / 2
+        changes = np.array(table.changes(table.mask(shown))) + slack / 2
         # A mark tends to be of the kind that there is more to mend of.
         answers = fits[errors] + (np.log(changes) / 2 - 1.5 * np.log(changes.sum(axis=0)))[kinds[errors]]
         next_one = (np.exp(answers) @ weights_of(held)).argmax()  # where the order is not known, the likeliest
         unmet = np.count_nonzero(~left & wrong[:, shown] & (kinds == kinds[errors[next_one]]))
         held = held + answers[next_one] / (1 + unmet / 3)  # the same complaint again says less
-        left[errors[next_one]], shown = False, consensus(field, held)
+        left[errors[next_one]], shown = False, consensus(table, held)
     return held + fits[left].sum(axis=0) / 3
 
 
@@ -91,20 +93,22 @@ def voters(beliefs: Floats, count: int) -> tuple[Array, Floats]:
     return chosen, np.where(weights[chosen] > 1 / count, weights[chosen], times / count)
 
 
-def consensus(field: Field, beliefs: Floats) -> int:
+def consensus(table: CandidateTable, beliefs: Floats) -> int:
     """The mask that the believed ones agree with most."""
     chosen, weights = voters(beliefs, _VOTERS)
-    return int(chosen[(field.agreements(chosen) ** _CONSENSUS @ weights).argmax()])
+    return int(chosen[(table.agreements(chosen) ** _CONSENSUS @ weights).argmax()])
 
 
-def different(field: Field, beliefs: Floats, count: int, first: int | None = None, alike: float = _ALIKE) -> list[int]:
+def different(
+    table: CandidateTable, beliefs: Floats, count: int, first: int | None = None, alike: float = _ALIKE
+) -> list[int]:
     """The consensus, and then each time the mask that best stands for the believed ones that have none yet."""
-    taken = [_simplest_like(field, beliefs, consensus(field, beliefs)) if first is None else first]
+    taken = [_simplest_like(table, beliefs, consensus(table, beliefs)) if first is None else first]
     # Beside a large mask, all masks of a few specks look the same.
-    unseen = _UNSEEN * min(field.area[taken[0]], 1 - field.area[taken[0]])
-    closest = field.agreement(field.mask(taken[0]), unseen)
+    unseen = _UNSEEN * min(table.area[taken[0]], 1 - table.area[taken[0]])
+    closest = table.agreement(table.mask(taken[0]), unseen)
     chosen, weights = voters(beliefs * _OPEN_MIND, _ALL_VOTERS)
-    likeness = field.agreements(chosen, unseen) ** _LIKENESS
+    likeness = table.agreements(chosen, unseen) ** _LIKENESS
     while len(taken) < count:
         new = closest < alike
         if not new.any() and not (new := closest < _SAME).any():
@@ -114,20 +118,20 @@ def different(field: Field, beliefs: Floats, count: int, first: int | None = Non
             best = chosen[np.where(new[chosen], gains, -1).argmax()]
         else:
             best = np.flatnonzero(new)[beliefs[new].argmax()]
-        taken.append(_simplest_like(field, np.where(new, beliefs, -np.inf), int(best)))
-        closest = np.maximum(closest, field.agreement(field.mask(taken[-1]), unseen))
+        taken.append(_simplest_like(table, np.where(new, beliefs, -np.inf), int(best)))
+        closest = np.maximum(closest, table.agreement(table.mask(taken[-1]), unseen))
         closest[taken] = 1  # a mask that holds no probe agrees with nothing
     return taken
 
 
-def refinements(field: Field, beliefs: Floats, around: int, count: int) -> list[int]:
+def refinements(table: CandidateTable, beliefs: Floats, around: int, count: int) -> list[int]:
     """`around` itself, and then masks near it that still differ to the eye."""
-    nearness = _LIKENESS * 2 * np.log(field.agreement(field.mask(around)).clip(1e-3))
-    return different(field, beliefs / 2 + nearness, count, around, alike=0.96)
+    nearness = _LIKENESS * 2 * np.log(table.agreement(table.mask(around)).clip(1e-3))
+    return different(table, beliefs / 2 + nearness, count, around, alike=0.96)
 
 
-def _simplest_like(field: Field, beliefs: Floats, index: int) -> int:
+def _simplest_like(table: CandidateTable, beliefs: Floats, index: int) -> int:
     """Of the same masks that are not much less believed: candidates are in the order of their simplicity."""
-    tied = (field.agreement(field.mask(index)) >= _SAME) & (beliefs >= beliefs[index] - 1.5)
+    tied = (table.agreement(table.mask(index)) >= _SAME) & (beliefs >= beliefs[index] - 1.5)
     tied[index] = True
     return int(tied.argmax())

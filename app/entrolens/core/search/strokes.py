@@ -7,8 +7,8 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.masks.marks import Marks
-from entrolens.core.search.field import Field
-from entrolens.core.search.trials import Trials
+from entrolens.core.search.candidate_table import CandidateTable
+from entrolens.core.search.context import SearchContext
 
 _MOST_PIXELS = 384  # that are asked, of all strokes together
 _MOST_LOOKED_AT = 20_000  # of each kind
@@ -27,25 +27,25 @@ class Strokes:
     turns: Array  # [stroke]
 
     @classmethod
-    def of(cls, marks: Marks, trials: Trials, field: Field) -> "Strokes | None":
+    def of(cls, marks: Marks, context: SearchContext, table: CandidateTable) -> "Strokes | None":
         """None if no mark lies on a pixel in use."""
-        if trials.selection is not None:
-            marks = marks.where(trials.selection[marks.positions])
+        if context.selection is not None:
+            marks = marks.where(context.selection[marks.positions])
         if not marks:
             return None
         marks = marks.at_most(_MOST_LOOKED_AT)
         numbers, cells = _numbered(marks)
         chosen = _some_of_each(numbers)
         marks, (kept, firsts, numbers) = marks.where(chosen), np.unique(numbers[chosen], True, True)
-        classes = field.classes_at(_stand_ins(marks, trials)).T.astype(np.intp)
+        classes = table.classes_at(_stand_ins(marks, context)).T.astype(np.intp)
         planes = np.arange(classes.shape[1])
-        ranks = (field.below[planes, classes] + np.where(classes > 0, field.below[planes, classes - 1], 0)) / 2
-        gaps = np.abs(ranks[:, field.plane] - field.below[field.plane, field.cut])
-        inside = (classes[:, field.plane] > field.cut) ^ field.low
+        ranks = (table.below[planes, classes] + np.where(classes > 0, table.below[planes, classes - 1], 0)) / 2
+        gaps = np.abs(ranks[:, table.plane] - table.below[table.plane, table.cut])
+        inside = (classes[:, table.plane] > table.cut) ^ table.low
         members = (numbers == np.arange(len(kept))[:, None]).astype(np.float32)
         return cls(
             inside != marks.is_object[:, None],
-            (gaps / np.minimum(field.area, 1 - field.area)).astype(np.float32),
+            (gaps / np.minimum(table.area, 1 - table.area)).astype(np.float32),
             marks.is_object,
             members / members.sum(axis=1, keepdims=True),
             np.sqrt(cells[kept]).clip(max=_HEAVIEST),
@@ -80,12 +80,12 @@ def _some_of_each(numbers: Array) -> Array:
     return np.sort(shuffled[np.argsort(turn[shuffled], kind="stable")[:_MOST_PIXELS]])
 
 
-def _stand_ins(marks: Marks, trials: Trials) -> Array:
+def _stand_ins(marks: Marks, context: SearchContext) -> Array:
     """For each mark, a flat index of the sample: its own pixel, or else the one that looks most like it.
 
     Within a tile that is one of the pixels around it. The nearest alone might lie across a thin stroke's edge.
     """
-    sample, (rows, columns) = trials.sample, marks.positions
+    sample, (rows, columns) = context.sample, marks.positions
     width = len(sample.columns)
     (down, row_gap), (across, column_gap) = _around(sample.rows, rows), _around(sample.columns, columns)
     around = (down[:, :, None] * width + across[:, None, :]).reshape(len(marks), -1)
@@ -93,14 +93,14 @@ def _stand_ins(marks: Marks, trials: Trials) -> Array:
         return around[:, 0]
 
     def looks_at(places: Array) -> Floats:
-        return _looks(trials, sample.rows[places // width], sample.columns[places % width])
+        return _looks(context, sample.rows[places // width], sample.columns[places % width])
 
-    wanted = _looks(trials, rows, columns)
+    wanted = _looks(context, rows, columns)
     nearest = ((looks_at(around) - wanted[:, None]) ** 2).sum(axis=2).argmin(axis=1)
     found = around[np.arange(len(marks)), nearest]
     if (far := np.maximum(row_gap, column_gap) >= sample.stride).any():
-        assert trials.probes is not None
-        places = trials.probes.places[trials.probes.few]
+        assert context.probes is not None
+        places = context.probes.places[context.probes.few]
         pool = looks_at(places)
         found[far] = places[((pool**2).sum(axis=1) - 2 * wanted[far] @ pool.T).argmin(axis=1)]
     return found
@@ -113,12 +113,12 @@ def _around(sampled: Array, wanted: Array) -> tuple[Array, Array]:
     return np.take_along_axis(pairs, gaps.argsort(axis=1, kind="stable"), axis=1), gaps.min(axis=1)
 
 
-def _looks(trials: Trials, rows: Array, columns: Array) -> Floats:
+def _looks(context: SearchContext, rows: Array, columns: Array) -> Floats:
     """A pixel's values, and at half the weight the mean of eight around it at two distances."""
-    pixels = np.atleast_3d(trials.image.pixels)
+    pixels = np.atleast_3d(context.image.pixels)
     turns = np.arange(8) * np.pi / 4
     parts = [pixels[rows, columns].astype(float)]
-    for distance in (2 * trials.sample.stride, 16 * trials.sample.stride):
+    for distance in (2 * context.sample.stride, 16 * context.sample.stride):
         down, across = (np.rint(distance * side(turns)).astype(np.intp) for side in (np.sin, np.cos))
         ring = pixels[
             (rows[..., None] + down).clip(0, len(pixels) - 1),

@@ -10,10 +10,10 @@ from entrolens.core.basics.progress import report
 from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import as_image
 from entrolens.core.search import ranking
+from entrolens.core.search.candidate_table import CandidateTable
 from entrolens.core.search.candidates import described
-from entrolens.core.search.field import Field
+from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.strokes import Strokes
-from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import DEFAULTS, Settings
 
 MOST_SUGGESTIONS = 100
@@ -40,30 +40,30 @@ def settings_of(suggestion: Suggestion) -> Settings:
 class Search:
     """The candidates that have been tried on one image. Marks rank them again without touching a pixel."""
 
-    def __init__(self, trials: Trials, tried: Sequence[Trial | None]) -> None:
-        self.trials = trials
-        self.field = Field(tried, trials.probes) if trials.probes and any(tried) else None
+    def __init__(self, context: SearchContext, tried: Sequence[ThresholdedPlane | None]) -> None:
+        self.context = context
+        self.table = CandidateTable(tried, context.probes) if context.probes and any(tried) else None
 
     @classmethod
-    def of(cls, trials: Trials) -> "Search":
-        planes, tried = trials.planes, []
-        for trial in trials.run(planes):
-            tried.append(trial)
+    def of(cls, context: SearchContext) -> "Search":
+        planes, tried = context.planes, []
+        for thresholded in context.run(planes):
+            tried.append(thresholded)
             report(len(tried), len(planes))
-        return cls(trials, tried)
+        return cls(context, tried)
 
     def belief(self, marks: Marks | None, constants: ranking.Constants = ranking.CONSTANTS) -> Floats:
-        assert self.field is not None
-        return ranking.belief(self.field, Strokes.of(marks, self.trials, self.field) if marks else None, constants)
+        assert self.table is not None
+        return ranking.belief(self.table, Strokes.of(marks, self.context, self.table) if marks else None, constants)
 
     def best(self, marks: Marks | None, count: int) -> list[Settings]:
-        if self.field is None:
+        if self.table is None:
             return []
-        return list(map(self.field.settings, ranking.different(self.field, self.belief(marks), count)))
+        return list(map(self.table.settings, ranking.different(self.table, self.belief(marks), count)))
 
 
 def suggest(image: Any, marks: Any = None, count: int = 6, valid: Any = None) -> list[Suggestion]:
     """Different plausible masks, the likeliest first. In `marks`, 1 is object, −1 background and 0 unmarked."""
     picture, count = as_image(image), checks.whole("count", count, 1, MOST_SUGGESTIONS)
     marked = None if marks is None else Marks.of(marks, picture.pixels.shape)
-    return list(map(Suggestion, Search.of(Trials(picture, DEFAULTS, valid)).best(marked, count)))
+    return list(map(Suggestion, Search.of(SearchContext(picture, DEFAULTS, valid)).best(marked, count)))

@@ -18,10 +18,10 @@ from entrolens.core.pixels.codes import count_band
 from entrolens.core.pixels.image import Image, as_image, is_colour, valid_or_none
 from entrolens.core.scoring.scores import as_mask, check_same_size, known_of
 from entrolens.core.search import candidates, ranking
-from entrolens.core.search.field import Field, mutual_agreement
+from entrolens.core.search.candidate_table import CandidateTable, mutual_agreement
+from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.sampling import sample_of
 from entrolens.core.search.suggesting import Suggestion
-from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import DEFAULTS, Settings
 
 LISTED = 5
@@ -97,11 +97,11 @@ def search(
         scores.mean(axis=0),
         *((scores.sum(axis=0) - own) / (len(scores) - 1) for own in scores if len(scores) > 1),
     ]
-    needed, fields = np.unique([grid.recipes[grid.shortlist(mean), 0] for mean in means]), []
+    needed, tables = np.unique([grid.recipes[grid.shortlist(mean), 0] for mean in means]), []
     for image in others:
-        fields.append(grid.field(image, needed))
-        progress(len(rows) + len(fields), total)
-    best, *without_each = (grid.ranking(mean, fields) for mean in means)
+        tables.append(grid.table(image, needed))
+        progress(len(rows) + len(tables), total)
+    best, *without_each = (grid.ranking(mean, tables) for mean in means)
     ranked = [Tuned(one, statistics.fmean(_f_measure(one, *pair) for pair in examples)) for one in best]
     held_out = [_f_measure(found[0], *pair) for found, pair in zip(without_each, examples, strict=False)]
     return Tuning(tuple(ranked), statistics.fmean(held_out) if held_out else None)
@@ -131,30 +131,32 @@ class Grid:
 
     def scores(self, image: Image, mask: Bools) -> Floats:
         """Each recipe's F-measure on the image's sample."""
-        trials, counts = Trials(image, self._base, methods=self._methods), []
-        truth, known = trials.sample.take(np.asarray(mask)), known_of(mask)
-        used = both(trials.sample.selection, None if known is None else trials.sample.take(known))
+        context, counts = SearchContext(image, self._base, methods=self._methods), []
+        truth, known = context.sample.take(np.asarray(mask)), known_of(mask)
+        used = both(context.sample.selection, None if known is None else context.sample.take(known))
         sides = [both(side, used) for side in (~truth, truth)]
-        field = self._field(
-            trials, range(len(self.planes)), lambda t: counts.append([count_band(t.classes, s) for s in sides])
+        table = self._table(
+            context, range(len(self.planes)), lambda t: counts.append([count_band(t.classes, s) for s in sides])
         )
         area = int(np.count_nonzero(truth if used is None else truth & used))
-        if field is None:
+        if table is None:
             return np.full(len(self.recipes), float(not area))
-        return np.append(field.scores(np.array(counts), area), not area)[field.index_of[tuple(self.recipes.T)]]
+        return np.append(table.scores(np.array(counts), area), not area)[table.index_of[tuple(self.recipes.T)]]
 
-    def field(self, image: Image, planes: Iterable[int]) -> Field | None:
-        return self._field(Trials(image, self._base, methods=self._methods), planes, lambda trial: None)
+    def table(self, image: Image, planes: Iterable[int]) -> CandidateTable | None:
+        return self._table(SearchContext(image, self._base, methods=self._methods), planes, lambda thresholded: None)
 
     def shortlist(self, scores: Floats) -> Array:
         return np.argsort(self._costs - scores, kind="stable")[:_SHORTLIST]
 
-    def ranking(self, scores: Floats, others: Sequence[Field | None], caution: Caution = CAUTION) -> list[Settings]:
+    def ranking(
+        self, scores: Floats, others: Sequence[CandidateTable | None], caution: Caution = CAUTION
+    ) -> list[Settings]:
         """The best recipe of each of a few methods and of all the user's own, the best first."""
         listed, merit = self.shortlist(scores), scores - self._costs
-        if fields := [field for field in others if field is not None]:
+        if tables := [table for table in others if table is not None]:
             support = np.mean(
-                [self._support(field, listed, scores[listed] / caution.luck, caution) for field in fields], axis=0
+                [self._support(table, listed, scores[listed] / caution.luck, caution) for table in tables], axis=0
             )
             merit[listed] += caution.others * support
         best: dict[str, Settings] = {}
@@ -167,32 +169,34 @@ class Grid:
                 break
         return list(best.values())
 
-    def _support(self, field: Field, listed: Array, beliefs: Floats, caution: Caution) -> Floats:
+    def _support(self, table: CandidateTable, listed: Array, beliefs: Floats, caution: Caution) -> Floats:
         """The F-measure that each recipe can expect on an image, if the truth is what the good ones give there."""
-        indices = field.index_of[tuple(self.recipes[listed].T)]
-        evidence = ranking.evidence(field)
+        indices = table.index_of[tuple(self.recipes[listed].T)]
+        evidence = ranking.evidence(table)
         beliefs = beliefs + caution.evidence * np.append(evidence, evidence.min())[indices]
-        masks = field.masks(indices) & (indices >= 0)[:, None]
-        return mutual_agreement(masks, field.weights) @ ranking.weights_of(beliefs)
+        masks = table.masks(indices) & (indices >= 0)[:, None]
+        return mutual_agreement(masks, table.weights) @ ranking.weights_of(beliefs)
 
-    def _field(self, trials: Trials, wanted: Iterable[int], read: Callable[[Trial], None]) -> Field | None:
+    def _table(
+        self, context: SearchContext, wanted: Iterable[int], read: Callable[[ThresholdedPlane], None]
+    ) -> CandidateTable | None:
         """Each plane's pixels are let go once `read` has seen them."""
-        numbers, colour = list(wanted), is_colour(trials.image)
+        numbers, colour = list(wanted), is_colour(context.image)
         # A grey image is its own channel, so several planes of the grid are one for it.
         planes = [self.planes[number] if colour else replace(self.planes[number], channel="grey") for number in numbers]
         distinct = list(dict.fromkeys(planes))
-        found: list[Trial | None] = []
-        for trial in trials.run(distinct):
-            if trial is not None:
-                read(trial)
-            found.append(trial and replace(trial, classes=_NOT_KEPT))
-        if trials.probes is None or not any(found):
+        found: list[ThresholdedPlane | None] = []
+        for thresholded in context.run(distinct):
+            if thresholded is not None:
+                read(thresholded)
+            found.append(thresholded and replace(thresholded, classes=_NOT_KEPT))
+        if context.probes is None or not any(found):
             return None
-        field = Field(found, trials.probes)
-        index_of = np.full((len(self.planes), *field.index_of.shape[1:]), -1)
-        index_of[numbers] = field.index_of[[distinct.index(plane) for plane in planes]]
-        field.index_of = index_of
-        return field
+        table = CandidateTable(found, context.probes)
+        index_of = np.full((len(self.planes), *table.index_of.shape[1:]), -1)
+        index_of[numbers] = table.index_of[[distinct.index(plane) for plane in planes]]
+        table.index_of = index_of
+        return table
 
 
 def _f_measure(settings: Settings, image: Image, truth: Bools) -> float:

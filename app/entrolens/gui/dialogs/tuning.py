@@ -11,8 +11,8 @@ from entrolens.core.basics.arrays import Bools
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image
 from entrolens.core.search.candidates import RESPECTED, described, respected
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.suggesting import Search, settings_of
-from entrolens.core.search.trials import Trials
 from entrolens.core.search.tuning import Tuning, search
 from entrolens.core.settings import Settings
 from entrolens.files.folders import images_in
@@ -43,9 +43,9 @@ class TuningDialog(JobDialog):
         self.examples = DropDown("Learn from", options, lambda _: self._enable())
         self.images, self.masks = FolderField("Images"), FolderField("Masks")
         self.flip = QCheckBox("Take the masks' other class as the object")
-        fields = (self.examples, self.images, self.masks, self.flip)
-        for name, field in zip(("Learn from", "Images", "Masks", ""), fields, strict=True):
-            self.form.addRow(name, field)
+        tables = (self.examples, self.images, self.masks, self.flip)
+        for name, table in zip(("Learn from", "Images", "Masks", ""), tables, strict=True):
+            self.form.addRow(name, table)
         self.table = Table("Best settings", ["Settings", "Fitted F %"])
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.fill([])
@@ -106,8 +106,8 @@ class TuningDialog(JobDialog):
 
     def _enable(self) -> None:
         self.images.setEnabled(self.examples.value != "shown")
-        for field in (self.masks, self.flip):
-            field.setEnabled(self.examples.value == "masks")
+        for table in (self.masks, self.flip):
+            table.setEnabled(self.examples.value == "masks")
 
     def _found(self, found: tuple[Tuning, list[str]]) -> None:
         self._tuning, notes = found
@@ -134,7 +134,7 @@ def _stand_ins(folder: Path, hints: Mapping[tuple[Path, int], Hints], base: Sett
         image = read_image(path, page, as_pages=base.as_pages)
         if own.marks and own.marks.shape != image.pixels.shape[:2]:
             raise ValueError(f"{path.name} has changed its size since it was marked.")
-        for settings in [own.taken] if own.taken else Search.of(Trials(image, base)).best(own.marks, 1):
+        for settings in [own.taken] if own.taken else Search.of(SearchContext(image, base)).best(own.marks, 1):
             examples.append((image, Pipeline(image).result(settings).mask()))
     used = {path for path, _ in hints}
     note = f"The scores are against the masks that you chose for {len(examples)} of the images, not against true ones."

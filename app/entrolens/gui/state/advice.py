@@ -10,9 +10,9 @@ from entrolens.core.basics.progress import report
 from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import Image
 from entrolens.core.search import ranking
+from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.doubt import doubt
 from entrolens.core.search.suggesting import Search
-from entrolens.core.search.trials import Trial, Trials
 from entrolens.core.settings import Settings
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.tiles import MOST_EXACT_PIXELS, SampledMask, Tile, TileMaker
@@ -46,23 +46,23 @@ class Counsel:
     """One image's search, which goes on where it was interrupted. Only its lane's thread may call it."""
 
     def __init__(self, image: Image, selecting: Settings) -> None:
-        self._trials = Trials(image, selecting)
-        self._planes, self._tried = self._trials.planes, list[Trial | None]()
+        self._context = SearchContext(image, selecting)
+        self._planes, self._tried = self._context.planes, list[ThresholdedPlane | None]()
         self._whole: Search | None = None
         self._belief = Memo(Search.belief)
         self._tile_maker = Memo(TileMaker)
 
     def answer(self, question: Question) -> Iterator[Advice | Pause | None]:
         waited_for, shown_at = question.about is None, time.monotonic() - _PROVISIONAL_EVERY / 2
-        for trial in self._trials.run(self._planes[len(self._tried) :], THREADS if waited_for else 1):
-            self._tried.append(trial)
+        for thresholded in self._context.run(self._planes[len(self._tried) :], THREADS if waited_for else 1):
+            self._tried.append(thresholded)
             if waited_for and time.monotonic() - shown_at > _PROVISIONAL_EVERY:
-                yield self._advice(question, Search(self._trials, self._tried))
+                yield self._advice(question, Search(self._context, self._tried))
                 shown_at = time.monotonic()
             report(len(self._tried), len(self._planes))
-        self._whole = self._whole or Search(self._trials, self._tried)
+        self._whole = self._whole or Search(self._context, self._tried)
         advice = self._advice(question, self._whole)
-        saw_all = self._trials.sample.image.pixels.shape[:2] == question.image.pixels.shape[:2]
+        saw_all = self._context.sample.image.pixels.shape[:2] == question.image.pixels.shape[:2]
         if not waited_for or (saw_all and not question.base.cleans):
             yield replace(advice, complete=True)
             return
@@ -84,26 +84,26 @@ class Counsel:
 
     def _maker(self, question: Question) -> TileMaker:
         height, width = question.image.pixels.shape[:2]
-        return self._tile_maker(self._trials, height * width > MOST_EXACT_PIXELS and not question.in_full)
+        return self._tile_maker(self._context, height * width > MOST_EXACT_PIXELS and not question.in_full)
 
     def _advice(self, question: Question, search: Search) -> Advice:
-        if (field := search.field) is None:
+        if (table := search.table) is None:
             return Advice(question, (), False)
         beliefs = self._belief(search, question.marks)
-        around = question.around and field.find(replace(question.around, fill_holes=False, min_size=0))
+        around = question.around and table.find(replace(question.around, fill_holes=False, min_size=0))
         if isinstance(around, int):
-            chosen = ranking.refinements(field, beliefs, around, TILES)
+            chosen = ranking.refinements(table, beliefs, around, TILES)
         else:
-            chosen = ranking.different(field, beliefs, 1 if question.about else TILES)
-        tiles, sample = [], self._trials.sample
+            chosen = ranking.different(table, beliefs, 1 if question.about else TILES)
+        tiles, sample = [], self._context.sample
         for index in chosen:
             settings = replace(
-                field.settings(index), fill_holes=question.base.fill_holes, min_size=question.base.min_size
+                table.settings(index), fill_holes=question.base.fill_holes, min_size=question.base.min_size
             )
             rough = SampledMask(
-                sample, field.trials[field.plane[index]].classes, int(field.cut[index]), bool(field.low[index])
+                sample, table.planes[table.plane[index]].classes, int(table.cut[index]), bool(table.low[index])
             )
-            tile = Tile(settings, float(field.area[index]), None if sample.is_tiled else rough)
+            tile = Tile(settings, float(table.area[index]), None if sample.is_tiled else rough)
             tiles.append(tile if question.about else self._maker(question).kept(settings) or tile)
         if (about := question.about) is None:
             return Advice(question, tuple(tiles), False)

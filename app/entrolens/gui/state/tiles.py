@@ -8,8 +8,8 @@ from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.cleaning import Cleaned, packed
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.search.candidates import on_sample
+from entrolens.core.search.context import SearchContext
 from entrolens.core.search.sampling import Sample, sample_of
-from entrolens.core.search.trials import Trials
 from entrolens.core.settings import Settings
 
 MOST_EXACT_PIXELS = 30_000_000  # beyond it, a prepared plane takes seconds and several times the image's memory
@@ -53,12 +53,12 @@ class Tile:
 class TileMaker:
     """Computes tiles, exactly or as previews, and keeps the latest."""
 
-    def __init__(self, trials: Trials, as_previews: bool) -> None:
-        self._image, self._selection, self._kept = trials.image, trials.selection, dict[Settings, Tile]()
+    def __init__(self, context: SearchContext, as_previews: bool) -> None:
+        self._image, self._selection, self._kept = context.image, context.selection, dict[Settings, Tile]()
         self._taken: Sample | None = None
         if as_previews:
-            usable = Pipeline(trials.image).usable(trials.base)
-            self._taken = sample_of(trials.image, usable, trials.selection, _PREVIEW_PIXELS, in_tiles=False)
+            usable = Pipeline(context.image).usable(context.base)
+            self._taken = sample_of(context.image, usable, context.selection, _PREVIEW_PIXELS, in_tiles=False)
             self._selection = self._taken.selection
 
     def kept(self, settings: Settings) -> Tile | None:

@@ -7,40 +7,44 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.search import candidates
+from entrolens.core.search.context import NO_CUT, ThresholdedPlane
 from entrolens.core.search.evidence import Probes
-from entrolens.core.search.trials import NO_CUT, Trial
 from entrolens.core.settings import Settings
 
 _LEAST_AREA = 1e-6
 
 
-class Field:
+class CandidateTable:
     """Its arrays have an entry for each different mask, the simplest settings first."""
 
-    def __init__(self, tried: Sequence[Trial | None], probes: Probes) -> None:
-        """At least one plane must have a trial."""
-        numbered = [(number, trial) for number, trial in enumerate(tried) if trial is not None]
-        self.trials = trials = [trial for _, trial in numbered]
+    def __init__(self, tried: Sequence[ThresholdedPlane | None], probes: Probes) -> None:
+        """At least one plane must have been thresholded."""
+        numbered = [(number, thresholded) for number, thresholded in enumerate(tried) if thresholded is not None]
+        self.planes = planes = [thresholded for _, thresholded in numbered]
         # [plane tried, dark, method]: the candidate whose mask those settings give, or −1
-        self.index_of = np.full((len(tried), 2, len(trials[0].methods)), -1)
+        self.index_of = np.full((len(tried), 2, len(planes[0].methods)), -1)
         entries: dict[tuple[int, bool, int], tuple[int, bool, int, Floats]] = {}
         for _, plane, dark, method in sorted(
-            (candidates.plane_complexity(trial.plane) + candidates.method_complexity(method), plane, dark, method)
-            for plane, trial in enumerate(trials)
-            for dark in candidates.polarities(trial.plane)
-            for method in np.flatnonzero(trial.cuts != NO_CUT).tolist()
+            (candidates.plane_complexity(thresholded.plane) + candidates.method_complexity(method), plane, dark, method)
+            for plane, thresholded in enumerate(planes)
+            for dark in candidates.polarities(thresholded.plane)
+            for method in np.flatnonzero(thresholded.cuts != NO_CUT).tolist()
         ):
-            number, trial = numbered[plane]
-            low = dark and not trial.plane.local
-            entry = (len(entries), dark, method, trial.terms[int(low), method])
-            self.index_of[number, int(dark), method] = entries.setdefault((plane, low, trial.cuts[method]), entry)[0]
+            number, thresholded = numbered[plane]
+            low = dark and not thresholded.plane.local
+            entry = (len(entries), dark, method, thresholded.terms[int(low), method])
+            self.index_of[number, int(dark), method] = entries.setdefault(
+                (plane, low, thresholded.cuts[method]), entry
+            )[0]
         self.plane, self.low, self.cut = map(np.array, zip(*entries, strict=True))
         _, self.dark, self.method, self.terms = map(np.array, zip(*entries.values(), strict=True))
         self.places, weights = probes.places[probes.few], probes.weights[probes.few]
         self.weights = (weights / weights.sum()).astype(np.float32)
-        self._at_probes = np.array([trial.at_probes for trial in trials])
-        self._codes = (self._at_probes + 256 * np.arange(len(trials))[:, None]).ravel()
-        self.below = np.array([np.pad(trial.below, (0, 256 - len(trial.below)), "edge") for trial in trials])
+        self._at_probes = np.array([thresholded.at_probes for thresholded in planes])
+        self._codes = (self._at_probes + 256 * np.arange(len(planes))[:, None]).ravel()
+        self.below = np.array(
+            [np.pad(thresholded.below, (0, 256 - len(thresholded.below)), "edge") for thresholded in planes]
+        )
         share = self.below[self.plane, self.cut]
         self.area: Floats = np.where(self.low, share, 1 - share).clip(_LEAST_AREA, 1 - _LEAST_AREA)
 
@@ -48,14 +52,14 @@ class Field:
         return len(self.plane)
 
     def settings(self, index: int) -> Settings:
-        trial = self.trials[self.plane[index]]
-        return candidates.combined(trial.plane, bool(self.dark[index]), trial.methods[self.method[index]])
+        thresholded = self.planes[self.plane[index]]
+        return candidates.combined(thresholded.plane, bool(self.dark[index]), thresholded.methods[self.method[index]])
 
     def find(self, settings: Settings) -> int | None:
         return next((index for index in range(len(self)) if self.settings(index) == settings), None)
 
     def scores(self, truth_counts: Array, true_area: int) -> Floats:
-        """Each candidate's F-measure, from each trial's [background or object, class] counts."""
+        """Each candidate's F-measure, from each plane's [background or object, class] counts."""
         running = np.cumsum(truth_counts, axis=2)
         up_to = running[self.plane, :, self.cut]
         extras, hits = np.where(self.low[:, None], up_to, running[self.plane, :, -1] - up_to).T
@@ -63,7 +67,7 @@ class Field:
 
     def classes_at(self, places: Array) -> Array:
         """[plane, place], at flat indices of the sample."""
-        return np.array([trial.classes.reshape(-1)[places] for trial in self.trials])
+        return np.array([thresholded.classes.reshape(-1)[places] for thresholded in self.planes])
 
     def masks(self, indices: Array) -> Bools:
         """[candidate, probe]"""
@@ -76,7 +80,7 @@ class Field:
 
     def overlap(self, mask: Bools) -> Floats:
         """The area that each candidate shares with a mask, given at the probes."""
-        amounts = np.bincount(self._codes, np.tile(self.weights * mask, len(self.trials)), 256 * len(self.trials))
+        amounts = np.bincount(self._codes, np.tile(self.weights * mask, len(self.planes)), 256 * len(self.planes))
         running = np.cumsum(amounts.reshape(-1, 256), axis=1)
         return np.where(self.low, running[self.plane, self.cut], (running[:, -1:] - running)[self.plane, self.cut])
 

@@ -28,7 +28,7 @@ _MOST_THREADS = 4  # each holds a prepared plane
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ThresholdedPlane:
     """One plane, with each method's threshold. The object of cut c is the classes above c, or those up to it."""
 
     plane: Settings
@@ -40,7 +40,7 @@ class Trial:
     below: Array  # the share of the pixels in the classes up to each
 
 
-class Trials:
+class SearchContext:
     """What all planes of one image share."""
 
     def __init__(
@@ -58,17 +58,17 @@ class Trials:
     def planes(self) -> list[Settings]:
         return candidates.planes(is_colour(self.image), self.base, self.sample.stride)
 
-    def run(self, planes: Sequence[Settings], threads: int = THREADS) -> Iterator[Trial | None]:
+    def run(self, planes: Sequence[Settings], threads: int = THREADS) -> Iterator[ThresholdedPlane | None]:
         """In the order given; None for a plane that this image cannot have, or that is flat."""
         if threads == 1:
-            yield from map(self.trial, planes)
+            yield from map(self.threshold_plane, planes)
             return
         with ExitStack() as stack:
             pool = cancellable_pool(min(threads, _MOST_THREADS), alone=True)
             stack.callback(pool.shutdown, cancel_futures=True)
-            yield from pool.map(self.trial, planes)
+            yield from pool.map(self.threshold_plane, planes)
 
-    def trial(self, plane: Settings) -> Trial | None:
+    def threshold_plane(self, plane: Settings) -> ThresholdedPlane | None:
         checkpoint()
         sample = self.sample
         channel = plane.channel if is_colour(sample.image) else "grey"
@@ -91,7 +91,7 @@ class Trials:
         cuts = np.array([NO_CUT if one is None else np.searchsorted(edges, one) for one in thresholds])
         own = classes.reshape(-1)[self.probes.places]
         below = np.cumsum(np.bincount(own, self.probes.weights, len(edges) + 1))
-        return Trial(
+        return ThresholdedPlane(
             plane,
             classes,
             self._methods,
