@@ -208,7 +208,7 @@ class RandomUser(User):
     def check(self):
         """What is shown equals a fresh computation from the settings."""
         for dialog in (self.window.tuning, self.window.batch):
-            dialog.lane.cancel()
+            dialog.worker.cancel()
         session, analysis = self.session, self.wait().session.analysis
         settings, look, image = session.effective, session.look, analysis.source.image
         assert analysis.complete or session.cut_short
@@ -286,7 +286,7 @@ def main(seed, actions):
                 settle(window, fully=True)
                 widgets, threads = widgets_by_kind(), threading.active_count()
                 print(f"{count} actions: {widgets.total()} widgets, {threads} threads, {memory_text()}", flush=True)
-                assert threads <= len(user.session.lanes) + 1
+                assert threads <= len(user.session.workers) + 1
                 assert widgets.total() <= most_widgets.total(), widgets - most_widgets
         window.session.change(flatten=45, fill_holes=True, levels="all")  # and close in the middle of it
     assert not errors and threading.active_count() == 1

@@ -46,7 +46,7 @@ class BatchDialog(JobDialog):
         self.form.addRow("Also write", row(self.objects, self.numbers, None, self.more))
         for name, field in (("Truth", self.masks), ("", self.flip), ("", self.overwrite)):
             self.form.addRow(name, field)
-        self.lane.failed.connect(self._offer_to_replace)
+        self.worker.failed.connect(self._offer_to_replace)
         self.failures = QPlainTextEdit(readOnly=True)
         self.failures.setAccessibleName("Files that failed")
         self.failures.setTabChangesFocus(True)
@@ -71,7 +71,7 @@ class BatchDialog(JobDialog):
             self.masks.suggest(source.truth.path.parent if source.truth and source.truth.path else None)
             self.flip.setChecked(flipped)
         axes = source.stack.axes if source is not None and source.stack is not None else ()
-        if self.isHidden() and not self.lane.busy:
+        if self.isHidden() and not self.worker.busy:
             count = Layout.of(axes).channels
             self.channel.offer({None: "All channels", **{number: f"Only channel {number}" for number in range(count)}})
             self.channel.setVisible(count > 1)
@@ -92,7 +92,7 @@ class BatchDialog(JobDialog):
         rest = (self.session.effective, self.masks.path, self.flip.isChecked(), self.overwrite.isChecked(), outputs)
         self._forget()
         self._used = self.session.effective
-        self.lane.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done)
+        self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done)
 
     def _forget(self) -> None:
         self.failures.hide()

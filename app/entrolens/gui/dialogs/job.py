@@ -12,7 +12,7 @@ from entrolens.gui.state.session import Session
 class JobDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session, title: str, about: str, verb: str) -> None:
         super().__init__(parent)
-        self.session, self.lane = session, session.new_lane(verb.lower(), reports=False)
+        self.session, self.worker = session, session.new_worker(verb.lower(), reports=False)
         self.setWindowTitle(title)
         self.form, self.body = QFormLayout(), column()
         self.message, self.progress = label(wrap=True), QProgressBar(textVisible=False)
@@ -37,22 +37,22 @@ class JobDialog(QDialog):
         QShortcut(QKeySequence("Ctrl+W"), self).activated.connect(self.hide)
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._show_progress)
-        self.lane.busy_changed.connect(self._show_progress)
-        self.lane.failed.connect(self.say)
+        self.worker.busy_changed.connect(self._show_progress)
+        self.worker.failed.connect(self.say)
         self._show_progress()
 
     def say(self, message: str) -> None:
         self.message.setText(in_words(message))
 
     def reveal(self) -> None:
-        if self.isHidden() and not self.lane.busy:
+        if self.isHidden() and not self.worker.busy:
             self.message.clear()
         self.show()
         self.raise_()
         self.activateWindow()
 
     def start(self) -> None:
-        """Submit the job to `lane`, or raise a ValueError that says what is missing."""
+        """Submit the job to `worker`, or raise a ValueError that says what is missing."""
         raise NotImplementedError
 
     def _start(self) -> None:
@@ -63,16 +63,16 @@ class JobDialog(QDialog):
             self.say(str(error))
 
     def _stop(self) -> None:
-        self.lane.cancel()
+        self.worker.cancel()
         self.message.setText("Cancelled.")
 
     def _show_progress(self) -> None:
-        _, done, total = self.lane.status
-        self.progress.setMaximum(total if self.lane.busy else 1)
-        self.progress.setValue(done if self.lane.busy else 0)
-        self.run.setEnabled(not self.lane.busy)
-        self.cancel.setEnabled(self.lane.busy)
-        if not self.lane.busy:
+        _, done, total = self.worker.status
+        self.progress.setMaximum(total if self.worker.busy else 1)
+        self.progress.setValue(done if self.worker.busy else 0)
+        self.run.setEnabled(not self.worker.busy)
+        self.cancel.setEnabled(self.worker.busy)
+        if not self.worker.busy:
             self._timer.stop()
         elif not self._timer.isActive():
             self._timer.start()

@@ -76,7 +76,7 @@ class TuningDialog(JobDialog):
             examples, others, notes = load()
             yield search(examples, some_images(others, notes, base.as_pages), base), notes
 
-        self.lane.submit("Tuning", work, self._found)
+        self.worker.submit("Tuning", work, self._found)
 
     def _loader(self, base: Settings) -> Callable[[], _Examples]:
         images, masks, source = (

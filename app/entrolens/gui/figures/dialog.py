@@ -19,9 +19,9 @@ class FigureDialog(QDialog):
         self.session, self.themes, self.exporter = session, themes, exporter
         self.message = label(wrap=True)
         self.asked: object = None  # what the figure is being made from
-        self.lane = session.new_lane("figure", reports=False)
-        self.lane.failed.connect(self.say)
-        self.lane.busy_changed.connect(self._allow_saving)
+        self.worker = session.new_worker("figure", reports=False)
+        self.worker.failed.connect(self.say)
+        self.worker.busy_changed.connect(self._allow_saving)
         session.computed.connect(self.refresh)
         session.cancelled.connect(self._stopped)
         themes.changed.connect(self.refresh)
@@ -74,10 +74,10 @@ class FigureDialog(QDialog):
         if not event.spontaneous():  # as it is when the window is only minimised
             self.asked = None
             self.release()
-            self.lane.cancel()
+            self.worker.cancel()
 
     def _allow_saving(self) -> None:
-        self.save.setEnabled(self.is_whole and not self.lane.busy)
+        self.save.setEnabled(self.is_whole and not self.worker.busy)
 
     def _stopped(self) -> None:
         if self.isVisible() and not self.is_whole:

@@ -84,7 +84,7 @@ class StripDialog(FigureDialog):
         if (asked := (image, method, settings, text)) != self.asked:
             self.asked, self.found = asked, {}
             self.message.clear()
-            self.lane.submit("Making the strip", work, self._arrive)
+            self.worker.submit("Making the strip", work, self._arrive)
         self._draw(analysis)
 
     @property

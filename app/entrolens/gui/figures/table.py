@@ -61,7 +61,7 @@ class TableDialog(FigureDialog):
             self.asked, self.found, self._rows = asked, [], len(methods) * most
             self.message.clear()
             self.table.setRowCount(0)
-            self.lane.submit("Making the table", work, self._add)
+            self.worker.submit("Making the table", work, self._add)
 
     def _add(self, entry: Entry) -> None:
         self.found.append(entry)

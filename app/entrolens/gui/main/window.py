@@ -211,7 +211,9 @@ class MainWindow(QMainWindow):
         self.session.close()
 
     def _may_close(self) -> bool:
-        saving = any(lane.busy and lane.status[0].startswith(("Saving", "Batch")) for lane in self.session.lanes)
+        saving = any(
+            worker.busy and worker.status[0].startswith(("Saving", "Batch")) for worker in self.session.workers
+        )
         if not (saving or self.session.has_unsaved_marks):
             return True
         reason = "Files are still being written." if saving else "Your marks are not saved; the Marks menu saves them."

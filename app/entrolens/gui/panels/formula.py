@@ -9,7 +9,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.state.worker import AFTER_THE_FRAME, Lane, Pause
+from entrolens.gui.state.worker import AFTER_THE_FRAME, Pause, Worker
 
 _INK = "#010203"  # stands for the theme's text colour
 _SIZE = 24
@@ -25,9 +25,9 @@ def typeset(latex: str) -> str:
 
 
 class Formula(QWidget):
-    def __init__(self, lane: Lane, themes: Themes) -> None:
+    def __init__(self, worker: Worker, themes: Themes) -> None:
         super().__init__()
-        self._lane, self._themes = lane, themes
+        self._worker, self._themes = worker, themes
         self._lines: tuple[str, ...] = ()
         self._svgs: dict[tuple[str, ...], list[str]] = {}
         self.renderers: list[QSvgRenderer] = []
@@ -38,7 +38,7 @@ class Formula(QWidget):
         self._lines = tuple(lines)
         self.setAccessibleName(" ".join(lines))
         if self._lines not in self._svgs:
-            self._lane.submit("Typesetting", partial(_typeset_all, self._lines), self._keep)
+            self._worker.submit("Typesetting", partial(_typeset_all, self._lines), self._keep)
         self._load()
 
     def _keep(self, found: tuple[tuple[str, ...], list[str]]) -> None:

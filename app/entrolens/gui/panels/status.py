@@ -47,21 +47,21 @@ class StatusBar(QStatusBar):
         viewport.hovered.connect(self._show_pixel)
 
     def _busy_changed(self) -> None:
-        if not any(lane.busy and not lane.in_background for lane in self._session.lanes):
+        if not any(worker.busy and not worker.in_background for worker in self._session.workers):
             self._timer.stop()
             self._show_progress()
         elif not self._timer.isActive():
             self._timer.start()
 
     def _show_progress(self) -> None:
-        lane = next((lane for lane in self._session.lanes if lane.busy and not lane.in_background), None)
-        if lane is not None:
-            task, done, total = lane.status
+        worker = next((worker for worker in self._session.workers if worker.busy and not worker.in_background), None)
+        if worker is not None:
+            task, done, total = worker.status
             self._task.setText(f"{task[:40]}…")
             self.progress.setMaximum(total)
             self.progress.setValue(done)
         for widget in (self._task, self.progress, self.cancel):
-            widget.setVisible(lane is not None)
+            widget.setVisible(worker is not None)
 
     def _show(self, analysis: Analysis) -> None:
         image = analysis.source.image

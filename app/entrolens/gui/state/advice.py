@@ -43,7 +43,7 @@ class Advice:
 
 
 class Counsel:
-    """One image's search, which goes on where it was interrupted. Only its lane's thread may call it."""
+    """One image's search, which goes on where it was interrupted. Only its worker's thread may call it."""
 
     def __init__(self, image: Image, selecting: Settings) -> None:
         self._context = SearchContext(image, selecting)

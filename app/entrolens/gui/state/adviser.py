@@ -20,7 +20,7 @@ class Adviser(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._lane, self._counsel = session, session.new_lane("suggesting"), Memo(Counsel)
+        self._session, self._worker, self._counsel = session, session.new_worker("suggesting"), Memo(Counsel)
         self._asked: Question | None = None
         self.advice: Advice | None = None
         self.around: Settings | None = None
@@ -30,12 +30,12 @@ class Adviser(QObject):
         session.computed.connect(self._follow)
         session.edited.connect(self._give_way)
         session.cancelled.connect(self._stop)
-        self._lane.failed.connect(self._stop)
+        self._worker.failed.connect(self._stop)
         session.methods_changed.connect(self._forget)
 
     @property
     def at_rest(self) -> bool:
-        return self._lane.idle and not self._timer.isActive()
+        return self._worker.idle and not self._timer.isActive()
 
     @property
     def doubt(self) -> Advice | None:
@@ -70,7 +70,7 @@ class Adviser(QObject):
         self.around = None
         if self._asked is not None and (self._asked.about is None or self._asked.image is not question.image):
             self._asked = None
-            self._lane.cancel()
+            self._worker.cancel()
         if self._may_doubt(analysis):
             self._timer.start(0 if last and last.question.marks is not analysis.marks else _PAUSE)
 
@@ -80,22 +80,22 @@ class Adviser(QObject):
         return self.doubts and plain and not broken and analysis.settings != self._session.own_hints.taken
 
     def _forget(self) -> None:
-        self._lane.cancel()
+        self._worker.cancel()
         self._counsel, self._asked, self.advice, self.around = Memo(Counsel), None, None, None
         self._in_full = False
         self.advised.emit()
 
     def _give_way(self) -> None:
-        if self._lane.in_background and self._lane.busy:
+        if self._worker.in_background and self._worker.busy:
             self._asked = None
-            self._lane.cancel()
+            self._worker.cancel()
             self._timer.start(_PAUSE)
 
     def _after_a_pause(self) -> None:
         session, analysis = self._session, self._session.analysis
         if analysis is None or not self._may_doubt(analysis):
             return
-        if session.history.dragging or any(lane.busy for lane in session.lanes if lane is not self._lane):
+        if session.history.dragging or any(worker.busy for worker in session.workers if worker is not self._worker):
             self._timer.start(_PAUSE // 4)
         else:
             self._ask(Question(analysis.source.image, respected(analysis.settings), analysis.marks, about=analysis))
@@ -107,8 +107,8 @@ class Adviser(QObject):
             )
 
         if question != self._asked:
-            self._asked, self.stopped, self._lane.in_background = question, False, question.about is not None
-            self._lane.submit("Suggesting", work, self._deliver)
+            self._asked, self.stopped, self._worker.in_background = question, False, question.about is not None
+            self._worker.submit("Suggesting", work, self._deliver)
             self.advised.emit()
 
     def _deliver(self, advice: Advice) -> None:
@@ -117,6 +117,6 @@ class Adviser(QObject):
 
     def _stop(self) -> None:
         self._timer.stop()
-        self._lane.cancel()
+        self._worker.cancel()
         self.stopped = not (self.advice and self.advice.complete and self.advice.question == self._asked)
         self.advised.emit()

@@ -77,7 +77,7 @@ class _Bench:
 
 
 class Analyst:
-    """Keeps every stage between requests. Only the analysis lane's thread may call it."""
+    """Keeps every stage between requests. Only the analysis worker's thread may call it."""
 
     def __init__(self) -> None:
         self._scene = Memo(_made)

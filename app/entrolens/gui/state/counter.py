@@ -16,8 +16,8 @@ class Counter(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._lane = session, session.new_lane("counting")
-        self._lane.in_background = True
+        self._session, self._worker = session, session.new_worker("counting")
+        self._worker.in_background = True
         self._mask: object = None
         self.count: int | None = None
         self.census: Census | None = None  # only while the table is in view
@@ -27,7 +27,7 @@ class Counter(QObject):
 
     @property
     def at_rest(self) -> bool:
-        return self._lane.idle and not self._timer.isActive()
+        return self._worker.idle and not self._timer.isActive()
 
     def close(self) -> None:
         self._timer.stop()
@@ -37,8 +37,8 @@ class Counter(QObject):
         mask = ([(one.plane, one.cut, one.dark) for one in results], analysis.settings.fuse, analysis.final.cleaned)
         if mask != self._mask:
             self._mask, self.count, self.census = mask, analysis.final.objects, None
-            if self._lane.busy:
-                self._lane.cancel()
+            if self._worker.busy:
+                self._worker.cancel()
             self.counted.emit()
         if self.count is None or (self.census is None and _shows_table(analysis)):
             self._timer.start()
@@ -52,7 +52,7 @@ class Counter(QObject):
                 yield count_objects(analysis.final)
 
         if (analysis := self._session.analysis) is not None:
-            self._lane.submit("Counting objects", work, self._deliver)
+            self._worker.submit("Counting objects", work, self._deliver)
 
     def _deliver(self, found: int | Census) -> None:
         self.count, self.census = (found.count, found) if isinstance(found, Census) else (found, self.census)

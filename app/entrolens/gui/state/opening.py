@@ -34,8 +34,8 @@ class Opener(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._lane = session, session.new_lane("opening")
-        self._lane.busy_changed.connect(self._busy_changed)
+        self._session, self._worker = session, session.new_worker("opening")
+        self._worker.busy_changed.connect(self._busy_changed)
         self._playlist: list[Path] = []  # several files given together; else the folder is stepped through
         self._position: Path | None = None
         self._flipped = self._fell_back = False
@@ -66,7 +66,7 @@ class Opener(QObject):
             if then is not None:
                 then()
 
-        self._lane.submit(f"Opening {path.name}", read, arrive)
+        self._worker.submit(f"Opening {path.name}", read, arrive)
 
     def open_all(
         self,
@@ -112,7 +112,7 @@ class Opener(QObject):
         if paths:
             self.open_all(paths)
         elif data.hasImage() and not (picture := QImage(data.imageData())).isNull():
-            self._lane.submit(
+            self._worker.submit(
                 "Pasting",
                 lambda: [Source(decoded_image(pixels_of(picture)), "Pasted image")],
                 lambda source: self._arrive(source, keep_settings=False),
@@ -142,7 +142,7 @@ class Opener(QObject):
             found = _read(path, 0, as_pages)
             yield replace(found, truth=_matching_truth(path, source.truth, found.image, flip))
 
-        self._lane.submit(f"Opening {path.name}", read, self._arrive)
+        self._worker.submit(f"Opening {path.name}", read, self._arrive)
 
     def turn_to(self, page: int) -> None:
         source, flip = self._session.source, self._flipped
@@ -156,12 +156,12 @@ class Opener(QObject):
                     truth = load_truth(source.truth.path, image, flip, source.truth.on_paper)
             yield replace(source, image=image, truth=truth)
 
-        self._lane.submit(f"Reading page {page}", read, self._session.set_source)
+        self._worker.submit(f"Reading page {page}", read, self._session.set_source)
 
     def open_truth(self, path: Path) -> None:
         if (source := self._session.source) is not None:
             self._flipped = False
-            self._lane.submit(
+            self._worker.submit(
                 f"Opening {path.name}",
                 lambda: [replace(source, truth=load_truth(path, source.image))],
                 self._session.set_source,
@@ -179,7 +179,7 @@ class Opener(QObject):
                 self._session.saved_marks.add(marks)
                 self._session.set_marks(marks)
 
-        self._lane.submit(f"Opening {path.name}", read, arrive)
+        self._worker.submit(f"Opening {path.name}", read, arrive)
 
     def flip_truth(self) -> None:
         if (source := self._session.source) is not None and source.truth is not None:
@@ -202,11 +202,11 @@ class Opener(QObject):
         return go_back
 
     def stop(self) -> None:
-        self._lane.cancel()
+        self._worker.cancel()
 
     @property
     def busy(self) -> bool:
-        return self._lane.busy
+        return self._worker.busy
 
     @property
     def folder(self) -> Path | None:
@@ -224,7 +224,7 @@ class Opener(QObject):
             self._reread = None
         elif not self.busy and self._reread != (source, wanted):
             self._reread, path = (source, wanted), source.path
-            self._lane.submit(
+            self._worker.submit(
                 f"Opening {path.name}",
                 lambda: [replace(_read(path, 0, wanted), truth=source.truth)],
                 self._session.set_source,

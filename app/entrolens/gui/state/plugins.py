@@ -20,7 +20,7 @@ class Plugins(QObject):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._lane = session, session.new_lane("plug-ins", queues=True)
+        self._session, self._worker = session, session.new_worker("plug-ins", queues=True)
         self._stamps: dict[Path, tuple[int, int] | None] = {}
         self._complaints: dict[Path, str] = {}
         self._timer = QTimer(self, interval=_LOOK_EVERY)
@@ -44,7 +44,7 @@ class Plugins(QObject):
             except (OSError, ValueError) as error:
                 yield str(error)
 
-        self._lane.submit(f"Loading {path.name}", read, partial(self._arrive, path))
+        self._worker.submit(f"Loading {path.name}", read, partial(self._arrive, path))
 
     def reload_changed(self) -> None:
         for path, stamp in self._stamps.items():

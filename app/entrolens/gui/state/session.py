@@ -28,7 +28,7 @@ from entrolens.gui.state.values import (
     in_effect,
     with_only,
 )
-from entrolens.gui.state.worker import Lane
+from entrolens.gui.state.worker import Worker
 
 _State = tuple[Settings, Look, Source | None, Scene, bool]
 _Step = tuple[Settings, str, Mapping[Hashable, Hints]]
@@ -55,25 +55,25 @@ class Session(QObject):
         self.hints: Mapping[Hashable, Hints] = {}  # by image; replaced whole, so that undo can keep the old
         self.saved_marks = WeakSet[Marks]()
         self.brush: int | None = None  # the label that a drag on an image paints
-        self.lanes: list[Lane] = []
+        self.workers: list[Worker] = []
         self._analyst = Analyst()
-        self._computing = self.new_lane("analysis")
+        self._computing = self.new_worker("analysis")
         self._computing.failed.connect(self._back_to_what_is_shown)
         self._requested: Request | None = None
         self._shown: _State | None = None
 
-    def new_lane(self, name: str, queues: bool = False, reports: bool = True) -> Lane:
-        """A lane that ends with the session. If it `reports`, its failures go to the notice bar."""
-        lane = Lane(self, name, queues)
-        lane.busy_changed.connect(self.busy_changed)
+    def new_worker(self, name: str, queues: bool = False, reports: bool = True) -> Worker:
+        """A worker that ends with the session. If it `reports`, its failures go to the notice bar."""
+        worker = Worker(self, name, queues)
+        worker.busy_changed.connect(self.busy_changed)
         if reports:
-            lane.failed.connect(self.failed)
-        self.lanes.append(lane)
-        return lane
+            worker.failed.connect(self.failed)
+        self.workers.append(worker)
+        return worker
 
     @property
     def at_rest(self) -> bool:
-        return all(lane.idle or lane.in_background for lane in self.lanes)
+        return all(worker.idle or worker.in_background for worker in self.workers)
 
     @property
     def cut_short(self) -> bool:
@@ -228,9 +228,9 @@ class Session(QObject):
 
     def cancel(self) -> None:
         was_computing = self._computing.busy and self.analysis is not None  # the first result is not given up
-        for lane in self.lanes:
-            if lane is not self._computing or was_computing:
-                lane.cancel()
+        for worker in self.workers:
+            if worker is not self._computing or was_computing:
+                worker.cancel()
         if was_computing:
             self._back_to_what_is_shown()
         if self.cut_short and self.analysis is not None and not self.analysis.complete:
@@ -238,10 +238,10 @@ class Session(QObject):
         self.cancelled.emit()
 
     def close(self) -> None:
-        for lane in self.lanes:
-            lane.cancel()
-        for lane in self.lanes:
-            lane.close()
+        for worker in self.workers:
+            worker.cancel()
+        for worker in self.workers:
+            worker.close()
 
     @property
     def _state(self) -> _State:

@@ -1,4 +1,4 @@
-"""Work off the GUI thread. Each lane runs one job at a time, and its newest request wins."""
+"""Work off the GUI thread. Each worker runs one job at a time, and its newest request wins."""
 
 import ctypes
 import logging
@@ -44,7 +44,7 @@ class _Job:
         return self.superseded.is_set()
 
 
-class Lane(QObject):
+class Worker(QObject):
     """A job is a generator. What it yields is delivered on the GUI thread, and None only offers to stop."""
 
     busy_changed = Signal()
@@ -52,7 +52,7 @@ class Lane(QObject):
     _posted = Signal(object, str, object)
 
     def __init__(self, parent: QObject, name: str, queues: bool = False) -> None:
-        """A lane that `queues` finishes every job, as saving must."""
+        """A worker that `queues` finishes every job, as saving must."""
         super().__init__(parent)
         self._pool = ThreadPoolExecutor(1, name)
         self._jobs: list[_Job] = []
@@ -91,7 +91,7 @@ class Lane(QObject):
         self.busy_changed.emit()
 
     def cancel(self) -> None:
-        """A lane that queues stops only a job that reports its progress, which a quick one does not."""
+        """A worker that queues stops only a job that reports its progress, which a quick one does not."""
         for job in self._jobs if self._queues else ():
             if job.progress[1]:
                 job.cancelled.set()

@@ -69,7 +69,7 @@ def _after_the_frame(work: Callable[[], object]) -> Iterator[object]:
 class LabView(View):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes) -> None:
         super().__init__(session, viewport, themes)
-        self._lane = session.new_lane("sweep")
+        self._worker = session.new_worker("sweep")
         self._asked: tuple[Scene, str, list[str], Settings, str] | None = None
         self.found: tuple[Floats, Mapping[str, Floats]] | None = None
         titles = {name: model.title for name, model in MODELS.items()}
@@ -93,7 +93,7 @@ class LabView(View):
         self.histogram.released.connect(session.release)
         session.edited.connect(self._follow)
         session.methods_changed.connect(self.release)
-        self._lane.busy_changed.connect(self._draw_sweep)
+        self._worker.busy_changed.connect(self._draw_sweep)
 
     def show_analysis(self, analysis: Analysis) -> None:
         result, look = analysis.result, analysis.look
@@ -110,7 +110,7 @@ class LabView(View):
     def release(self) -> None:
         super().release()
         self._asked = None
-        self._lane.cancel()
+        self._worker.cancel()
 
     def _add_form(self, model: str) -> dict[str, ParameterSlider]:
         grid, sliders = QGridLayout(), {}
@@ -149,9 +149,9 @@ class LabView(View):
         model, settings = MODELS[scene.model], replace(self.session.effective, manual=None)
         methods = drawn_methods(settings, self.session.look)
         asked = (scene.changed(**{name: model.parameter(name).low}), name, methods, settings, model.metric)
-        if asked != self._asked or (self.found is None and not self._lane.busy):
+        if asked != self._asked or (self.found is None and not self._worker.busy):
             self._asked, self.found = asked, None
-            self._lane.submit("Sweeping", partial(_after_the_frame, partial(sweep, *asked)), self._swept)
+            self._worker.submit("Sweeping", partial(_after_the_frame, partial(sweep, *asked)), self._swept)
         self._draw_sweep()
 
     def _swept(self, found: tuple[Floats, Mapping[str, Floats]]) -> None:
@@ -171,5 +171,5 @@ class LabView(View):
             ]
             self.plot.chart(lines, (parameter.low, parameter.high))
         cursor = [Rule(dict(scene.values)[name], pen(theme.muted, 1, (4, 3)))] if scene.model == swept.model else []
-        heading = metric.heading if self.found else "Sweeping…" if self._lane.busy else "The sweep was stopped"
+        heading = metric.heading if self.found else "Sweeping…" if self._worker.busy else "The sweep was stopped"
         self.plot.annotate(cursor, heading, parameter.label)
