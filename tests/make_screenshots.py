@@ -91,7 +91,7 @@ def main(folder=Path(__file__).parents[1] / "screenshots", every=False):
             with running(Start(look={"theme": theme}, size=size), None) as window:
                 settle(window)
                 shown = set_up(window) or window
-                window.adviser.doubts = False
+                window.suggester.doubts = False
                 settle(window, fully=True)
                 name = f"{set_up.__name__}-{theme}-{size[1]}" if every else set_up.__name__
                 assert window.size().toTuple() == size, f"{name} does not fit {size}"

@@ -55,7 +55,7 @@ def frames(window):
 
 def strokes(window):
     """Median seconds from the end of a stroke until the tiles are painted again."""
-    session, adviser, times = window.session, window.adviser, []
+    session, suggester, times = window.session, window.suggester, []
     session.show(view="suggestions")
     settle(window)
     canvas, random = window.suggestions.cards[0].canvas, np.random.default_rng(0)
@@ -65,9 +65,9 @@ def strokes(window):
         QTest.mousePress(canvas, LEFT, PLAIN, here)
         QTest.mouseMove(canvas, here + QPoint(12, 5))
         settle(window)
-        before, start = adviser.advice.question, time.perf_counter()
+        before, start = suggester.found.request, time.perf_counter()
         QTest.mouseRelease(canvas, LEFT, PLAIN, here + QPoint(12, 5))
-        while adviser.advice.question is before:
+        while suggester.found.request is before:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         QApplication.processEvents()
         QApplication.processEvents()

@@ -44,7 +44,7 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
-from entrolens.gui.state import advice, tiles
+from entrolens.gui.state import suggestion_job, tiles
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
 from tests.gui.user import User, drawn, rgb
@@ -243,7 +243,7 @@ class RandomUser(User):
             assert natural or not wrong.any(), (analysis.source.title, settings.essentials(), screen[wrong][:9])
         assert analysis.marks is session.marks or look.shuffled
         for tile in self.window.suggestions.tiles[:2] if look.view == "suggestions" else ():
-            if self.window.adviser.advice.complete:
+            if self.window.suggester.found.complete:
                 share, within = self._fresh_share(tile, fresh), 0.03 * isinstance(tile.mask, tiles.SampledMask)
                 assert abs(share - tile.share) <= within, (analysis.source.title, tile, share)
         self.checks += 1
@@ -266,7 +266,7 @@ def memory_text():
 
 def main(seed, actions):
     faulthandler.enable()
-    advice.MOST_EXACT_PIXELS = tiles._PREVIEW_PIXELS = 10**6  # so that large.bmp gets previews
+    suggestion_job.MOST_EXACT_PIXELS = tiles._PREVIEW_PIXELS = 10**6  # so that large.bmp gets previews
     errors = []
     handler = logging.Handler(logging.ERROR)
     handler.emit = lambda record: errors.append(handler.format(record))

@@ -10,7 +10,7 @@ from entrolens.core.teaching.lab import Scene
 from entrolens.files.lessons import bundled_lessons, load_lesson
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.startup.application import settle
-from entrolens.gui.state import advice, tiles
+from entrolens.gui.state import suggestion_job, tiles
 from tests.gui.user import has_colour, shows
 from tests.support import save, three_tones
 
@@ -75,7 +75,7 @@ def test_tiles_of_one_plane_have_it_made_once(nuclei, monkeypatch):
 
 @pytest.mark.parametrize("settings", [{}, {"region": Region.parse("ellipse:200,120,700,600"), "min_size": 400}])
 def test_a_huge_image_gets_previews_until_exact_masks_are_asked_for(user, tmp_path, monkeypatch, settings):
-    monkeypatch.setattr(advice, "MOST_EXACT_PIXELS", 10**6)
+    monkeypatch.setattr(suggestion_job, "MOST_EXACT_PIXELS", 10**6)
     monkeypatch.setattr(tiles, "_PREVIEW_PIXELS", 10**5)
     pixels, view = NUCLEI.pixels.repeat(4, 0).repeat(4, 1), user.window.suggestions
     user.command("open", save(tmp_path / "huge.tif", pixels))
@@ -149,12 +149,12 @@ def test_marks_rank_again_show_on_the_plots_and_can_be_undone_saved_and_opened(u
 
 def test_a_search_can_be_cancelled_and_goes_on(user):
     user.command("sample-coffee")
-    view, adviser = user.window.suggestions, user.window.adviser
-    adviser.advised.connect(user.session.cancel, Qt.ConnectionType.SingleShotConnection)
+    view, suggester = user.window.suggestions, user.window.suggester
+    suggester.updated.connect(user.session.cancel, Qt.ConnectionType.SingleShotConnection)
     user.view("Suggestions")
     assert "stopped" in view.hint.text()
     user.click(view.again)
-    assert len(view.tiles) == 6 and adviser.advice.complete
+    assert len(view.tiles) == 6 and suggester.found.complete
 
 
 def test_a_taken_suggestion_stands_in_for_a_mask_and_the_batch_lists_doubts_first(nuclei, tmp_path):

@@ -33,13 +33,13 @@ from entrolens.gui.panels.pages import PagesBar
 from entrolens.gui.panels.side import SidePanel
 from entrolens.gui.panels.status import StatusBar
 from entrolens.gui.plots.plot import Plot
-from entrolens.gui.state.adviser import Adviser
 from entrolens.gui.state.analysis import Analysis
-from entrolens.gui.state.counter import Counter
+from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.opening import Opener, first_sample
 from entrolens.gui.state.plugins import Plugins
 from entrolens.gui.state.preferences import Preferences, Remembered
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.suggester import Suggester
 from entrolens.gui.state.values import Start, for_another_image
 from entrolens.gui.views.colour import ColourView
 from entrolens.gui.views.compare import CompareView
@@ -63,15 +63,15 @@ class MainWindow(QMainWindow):
         self._preferences, self._closed, self._is_enlarged = preferences, False, False
         self.session = session = Session(self)
         self.themes, self.viewport, self.opener = Themes(self), Viewport(self), Opener(session)
-        self.adviser, self.counter, self.plugins = Adviser(session), Counter(session), Plugins(session)
+        self.suggester, self.counter, self.plugins = Suggester(session), ObjectCounter(session), Plugins(session)
         self.exporter = Exporter(self, session, self._on_paper)
         self.methods = MethodsPanel(session, self.themes)
         self.tabs = Tabs("View", VIEWS, lambda view: session.show(view=view))
-        self.notices, self.pages = Notices(session, self.adviser), PagesBar(session, self.opener)
+        self.notices, self.pages = Notices(session, self.suggester), PagesBar(session, self.opener)
         shared = (session, self.viewport, self.themes)
         self.explore, self.compare = ExploreView(*shared), CompareView(*shared)
         self.colour, self.lab = ColourView(*shared, self.opener), LabView(*shared)
-        self.suggestions = SuggestionsView(*shared, self.adviser)
+        self.suggestions = SuggestionsView(*shared, self.suggester)
         self._views: dict[str, View] = dict(
             zip(VIEWS, (self.explore, self.suggestions, self.compare, self.colour, self.lab), strict=True)
         )
@@ -205,7 +205,7 @@ class MainWindow(QMainWindow):
             except OSError as error:
                 log.warning("The preferences were not saved: %s", error)
         self._side_timer.stop()
-        self.adviser.close()
+        self.suggester.close()
         self.counter.close()
         self.plugins.close()
         self.session.close()

@@ -8,15 +8,15 @@ from entrolens.core.pixels.image import origin_of
 from entrolens.core.search.candidates import described
 from entrolens.gui.kit.widgets import button, column, label, row
 from entrolens.gui.kit.wording import in_words
-from entrolens.gui.state.adviser import Adviser
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.suggester import Suggester
 
 
 class Notices(QWidget):
-    def __init__(self, session: Session, adviser: Adviser) -> None:
+    def __init__(self, session: Session, suggester: Suggester) -> None:
         super().__init__()
-        self._session, self._adviser = session, adviser
+        self._session, self._suggester = session, suggester
         self._not_doubted: object = None  # the image whose doubt was dismissed
         self.doubt, self.use_best = label(wrap=True), button("Use the best suggestion", self._use_best)
         self.trust = button("×", self._trust, "Say no more about this image")
@@ -36,7 +36,7 @@ class Notices(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.failed.connect(self.complain)
         session.computed.connect(self._show)
-        adviser.advised.connect(self._show_doubt)
+        suggester.updated.connect(self._show_doubt)
 
     def complain(self, message: str) -> None:
         self.problem.setText(in_words(message))
@@ -51,17 +51,17 @@ class Notices(QWidget):
             self.dismiss()
 
     def _show_doubt(self) -> None:
-        advice = self._adviser.doubt
-        text = (advice.doubt or "") if advice and self._image != self._not_doubted else ""
-        if advice is not None:
-            self.use_best.setToolTip(described(advice.tiles[0].settings))
+        found = self._suggester.doubt
+        text = (found.doubt or "") if found and self._image != self._not_doubted else ""
+        if found is not None:
+            self.use_best.setToolTip(described(found.tiles[0].settings))
         if text != self.doubt.text():
             self.doubt.setText(text)
             self._doubt_frame.setVisible(bool(text))
 
     def _use_best(self) -> None:
-        if (advice := self._adviser.doubt) is not None:
-            self._session.take(advice.tiles[0].settings)
+        if (found := self._suggester.doubt) is not None:
+            self._session.take(found.tiles[0].settings)
 
     def _trust(self) -> None:
         self._not_doubted = self._image

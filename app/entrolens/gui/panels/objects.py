@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QTableView, QWidget
 from entrolens.core.masks.objects import Census
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.widgets import RIGHT, button, column, figure_text, for_reading, label, row
-from entrolens.gui.state.counter import Counter
+from entrolens.gui.state.object_counter import ObjectCounter
 
 _Index = QModelIndex | QPersistentModelIndex
 _FIRST = ("label", "area", "mean", "diameter")
@@ -63,7 +63,7 @@ class _Model(QAbstractTableModel):
 
 
 class ObjectsPanel(QWidget):
-    def __init__(self, counter: Counter, viewport: Viewport, save: Callable[[], object]) -> None:
+    def __init__(self, counter: ObjectCounter, viewport: Viewport, save: Callable[[], object]) -> None:
         super().__init__()
         self._counter, self._viewport, self._model = counter, viewport, _Model(self)
         self.summary, self.table = label(wrap=True), QTableView()

@@ -9,14 +9,14 @@ from entrolens.core.pixels.image import is_colour, origin_of
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.widgets import RIGHT, Elided, button, label
 from entrolens.gui.state.analysis import Analysis
-from entrolens.gui.state.counter import Counter
+from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.session import Session
 
 _PATIENCE = 200  # ms before work counts as long
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, session: Session, viewport: Viewport, counter: Counter) -> None:
+    def __init__(self, session: Session, viewport: Viewport, counter: ObjectCounter) -> None:
         super().__init__(sizeGripEnabled=False)
         self._session, self._counter, self._description = session, counter, ""
         self.image, self.pixel, self.share = Elided(), Elided(RIGHT), Elided(RIGHT)

@@ -56,7 +56,7 @@ def take_screenshot(start: Start, path: Path) -> int:
     """It reads and writes no preferences, so the same command gives the same picture."""
     qInstallMessageHandler(_unless_about_offscreen)
     with running(start, None) as window:
-        window.adviser.doubts = bool(start.files)  # a sample is not worth the wait
+        window.suggester.doubts = bool(start.files)  # a sample is not worth the wait
         settle(window, fully=True)
         if problem := window.notices.problem.text():
             raise OSError(problem)
@@ -68,7 +68,7 @@ def settle(window: MainWindow, fully: bool = False) -> None:
     """Run the event loop until all work is done and drawn. What waits for a pause is left out, unless `fully`."""
     for _ in range(2):  # drawing a result may start more work
         QApplication.processEvents()
-        while not window.at_rest or (fully and not (window.adviser.at_rest and window.counter.at_rest)):
+        while not window.at_rest or (fully and not (window.suggester.at_rest and window.counter.at_rest)):
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     QApplication.processEvents()
 

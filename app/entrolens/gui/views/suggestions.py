@@ -12,10 +12,10 @@ from entrolens.gui.canvas.pictures import Outline, Picture, Tint, tint_for, veil
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import Elided, button, check_box, column, holding, row
-from entrolens.gui.state.advice import TILES
-from entrolens.gui.state.adviser import Adviser
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.suggester import Suggester
+from entrolens.gui.state.suggestion_job import TILES
 from entrolens.gui.state.tiles import Preview, Tile
 from entrolens.gui.views.view import View, untouched
 
@@ -41,15 +41,15 @@ class Card(QWidget):
 
 
 class SuggestionsView(View):
-    def __init__(self, session: Session, viewport: Viewport, themes: Themes, adviser: Adviser) -> None:
+    def __init__(self, session: Session, viewport: Viewport, themes: Themes, suggester: Suggester) -> None:
         super().__init__(session, viewport, themes)
-        self._adviser, self._columns = adviser, 0
+        self._suggester, self._columns = suggester, 0
         self._analysis: Analysis | None = None
         self.tiles: tuple[Tile, ...] = ()
         self.hint = Elided()
         self.masks = check_box("Masks", lambda on: self._show(), "Untick to see the image beneath them")
-        self.again: QPushButton = button("", lambda: adviser.refine(None))
-        self.in_full = button("Compute in full", adviser.compute_in_full, "Exact masks, which take time and memory")
+        self.again: QPushButton = button("", lambda: suggester.refine(None))
+        self.in_full = button("Compute in full", suggester.compute_in_full, "Exact masks, which take time and memory")
         self.clear = button("Clear marks", lambda: session.set_marks(None))
         self.cards, self._grid = [Card(self, index) for index in range(TILES)], QGridLayout()
         self._grid.setSpacing(_GAP)
@@ -59,7 +59,7 @@ class SuggestionsView(View):
         self.masks.setChecked(True)
         self.in_full.hide()
         self._arrange()
-        adviser.advised.connect(self._show)
+        suggester.updated.connect(self._show)
 
     def show_analysis(self, analysis: Analysis) -> None:
         self._analysis = analysis
@@ -76,7 +76,7 @@ class SuggestionsView(View):
 
     def refine(self, index: int) -> None:
         if index < len(self.tiles):
-            self._adviser.refine(self.tiles[index].settings)
+            self._suggester.refine(self.tiles[index].settings)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -84,13 +84,13 @@ class SuggestionsView(View):
     def _show(self) -> None:
         if (analysis := self._analysis) is None:
             return
-        adviser, advice = self._adviser, self._adviser.advice
-        if advice is not None and (advice.question.image is not analysis.source.image or advice.question.about):
-            advice = None
-        self.tiles, finished = advice.tiles if advice else (), bool(advice and advice.complete)
+        suggester, found = self._suggester, self._suggester.found
+        if found is not None and (found.request.image is not analysis.source.image or found.request.about):
+            found = None
+        self.tiles, finished = found.tiles if found else (), bool(found and found.complete)
         self.hint.setText(self._hint(finished))
-        self.again.setText("Search on" if adviser.stopped else "Back to the best")
-        self.again.setVisible(adviser.stopped or adviser.around is not None)
+        self.again.setText("Search on" if suggester.stopped else "Back to the best")
+        self.again.setVisible(suggester.stopped or suggester.around is not None)
         self.in_full.setVisible(self._has_previews)
         self.clear.setEnabled(analysis.marks is not None)
         for index, card in enumerate(self.cards):
@@ -118,13 +118,13 @@ class SuggestionsView(View):
         return any(isinstance(tile.mask, Preview) for tile in self.tiles)
 
     def _hint(self, finished: bool) -> str:
-        if self._adviser.stopped:
+        if self._suggester.stopped:
             return "The search was stopped."
         if not finished:
             return "Trying channels, filters and methods…"
         if not self.tiles:
             return "No two classes can be told apart in this image, so there is nothing to suggest."
-        if self._adviser.around is not None:
+        if self._suggester.around is not None:
             return "Masks near the first one."
         if self.session.brush is not None:
             return "Paint on any tile, and they are ranked again. Esc puts the brush away."

@@ -8,21 +8,21 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from entrolens.core.basics.memo import Memo
 from entrolens.core.search.candidates import respected
 from entrolens.core.settings import Settings
-from entrolens.gui.state.advice import Advice, Counsel, Question
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.suggestion_job import SuggestionJob, SuggestionRequest, Suggestions
 
 _PAUSE = 500  # ms without a change
 
 
-class Adviser(QObject):
-    advised = Signal()
+class Suggester(QObject):
+    updated = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker, self._counsel = session, session.new_worker("suggesting"), Memo(Counsel)
-        self._asked: Question | None = None
-        self.advice: Advice | None = None
+        self._session, self._worker, self._job = session, session.new_worker("suggesting"), Memo(SuggestionJob)
+        self._asked: SuggestionRequest | None = None
+        self.found: Suggestions | None = None
         self.around: Settings | None = None
         self.stopped, self.doubts, self._in_full = False, True, False
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
@@ -38,11 +38,11 @@ class Adviser(QObject):
         return self._worker.idle and not self._timer.isActive()
 
     @property
-    def doubt(self) -> Advice | None:
-        """The advice, if it doubts what Explore shows. It stays during a drag, so that the images do not jump."""
-        analysis, advice = self._session.analysis, self.advice
-        current = analysis and advice and advice.question.image is analysis.source.image and self._may_doubt(analysis)
-        return advice if current and advice and advice.doubt else None
+    def doubt(self) -> Suggestions | None:
+        """The suggestions, if they doubt what Explore shows. They stay during a drag, so nothing jumps."""
+        analysis, found = self._session.analysis, self.found
+        current = analysis and found and found.request.image is analysis.source.image and self._may_doubt(analysis)
+        return found if current and found and found.doubt else None
 
     def refine(self, around: Settings | None) -> None:
         """Tiles near these settings; with None, the best ones again. Either resumes a search that was stopped."""
@@ -59,20 +59,23 @@ class Adviser(QObject):
         self._timer.stop()
 
     def _follow(self, analysis: Analysis) -> None:
-        question, last = Question(analysis.source.image, respected(analysis.settings), analysis.marks), self.advice
-        if last and (last.question.image, last.question.base) != (question.image, question.base):
-            self.advice, self.around, self._in_full = None, None, False
-            self.advised.emit()
+        request, last = (
+            SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks),
+            self.found,
+        )
+        if last and (last.request.image, last.request.base) != (request.image, request.base):
+            self.found, self.around, self._in_full = None, None, False
+            self.updated.emit()
         if analysis.look.view == "suggestions":
             self._timer.stop()
-            self._ask(replace(question, around=self.around, in_full=self._in_full))
+            self._ask(replace(request, around=self.around, in_full=self._in_full))
             return
         self.around = None
-        if self._asked is not None and (self._asked.about is None or self._asked.image is not question.image):
+        if self._asked is not None and (self._asked.about is None or self._asked.image is not request.image):
             self._asked = None
             self._worker.cancel()
         if self._may_doubt(analysis):
-            self._timer.start(0 if last and last.question.marks is not analysis.marks else _PAUSE)
+            self._timer.start(0 if last and last.request.marks is not analysis.marks else _PAUSE)
 
     def _may_doubt(self, analysis: Analysis) -> bool:
         plain = analysis.look.view == "explore" and analysis.result.classes == 2 and not analysis.look.shuffled
@@ -81,9 +84,9 @@ class Adviser(QObject):
 
     def _forget(self) -> None:
         self._worker.cancel()
-        self._counsel, self._asked, self.advice, self.around = Memo(Counsel), None, None, None
+        self._job, self._asked, self.found, self.around = Memo(SuggestionJob), None, None, None
         self._in_full = False
-        self.advised.emit()
+        self.updated.emit()
 
     def _give_way(self) -> None:
         if self._worker.in_background and self._worker.busy:
@@ -98,25 +101,25 @@ class Adviser(QObject):
         if session.history.dragging or any(worker.busy for worker in session.workers if worker is not self._worker):
             self._timer.start(_PAUSE // 4)
         else:
-            self._ask(Question(analysis.source.image, respected(analysis.settings), analysis.marks, about=analysis))
-
-    def _ask(self, question: Question) -> None:
-        def work() -> Iterator[object]:
-            yield from self._counsel(question.image, replace(question.base, fill_holes=False, min_size=0)).answer(
-                question
+            self._ask(
+                SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks, about=analysis)
             )
 
-        if question != self._asked:
-            self._asked, self.stopped, self._worker.in_background = question, False, question.about is not None
-            self._worker.submit("Suggesting", work, self._deliver)
-            self.advised.emit()
+    def _ask(self, request: SuggestionRequest) -> None:
+        def work() -> Iterator[object]:
+            yield from self._job(request.image, replace(request.base, fill_holes=False, min_size=0)).answer(request)
 
-    def _deliver(self, advice: Advice) -> None:
-        self.advice = advice
-        self.advised.emit()
+        if request != self._asked:
+            self._asked, self.stopped, self._worker.in_background = request, False, request.about is not None
+            self._worker.submit("Suggesting", work, self._deliver)
+            self.updated.emit()
+
+    def _deliver(self, found: Suggestions) -> None:
+        self.found = found
+        self.updated.emit()
 
     def _stop(self) -> None:
         self._timer.stop()
         self._worker.cancel()
-        self.stopped = not (self.advice and self.advice.complete and self.advice.question == self._asked)
-        self.advised.emit()
+        self.stopped = not (self.found and self.found.complete and self.found.request == self._asked)
+        self.updated.emit()

@@ -23,7 +23,7 @@ _PROVISIONAL_EVERY = 0.6  # s
 
 
 @dataclass(frozen=True)
-class Question:
+class SuggestionRequest:
     """For the tiles, or with `about` for the doubt about that analysis."""
 
     image: Image
@@ -35,14 +35,14 @@ class Question:
 
 
 @dataclass(frozen=True, eq=False)
-class Advice:
-    question: Question
+class Suggestions:
+    request: SuggestionRequest
     tiles: tuple[Tile, ...]
     complete: bool
     doubt: str | None = None
 
 
-class Counsel:
+class SuggestionJob:
     """One image's search, which goes on where it was interrupted. Only its worker's thread may call it."""
 
     def __init__(self, image: Image, selecting: Settings) -> None:
@@ -52,62 +52,62 @@ class Counsel:
         self._belief = Memo(Search.belief)
         self._tile_maker = Memo(TileMaker)
 
-    def answer(self, question: Question) -> Iterator[Advice | Pause | None]:
-        waited_for, shown_at = question.about is None, time.monotonic() - _PROVISIONAL_EVERY / 2
+    def answer(self, request: SuggestionRequest) -> Iterator[Suggestions | Pause | None]:
+        waited_for, shown_at = request.about is None, time.monotonic() - _PROVISIONAL_EVERY / 2
         for thresholded in self._context.run(self._planes[len(self._tried) :], THREADS if waited_for else 1):
             self._tried.append(thresholded)
             if waited_for and time.monotonic() - shown_at > _PROVISIONAL_EVERY:
-                yield self._advice(question, Search(self._context, self._tried))
+                yield self._suggestions(request, Search(self._context, self._tried))
                 shown_at = time.monotonic()
             report(len(self._tried), len(self._planes))
         self._whole = self._whole or Search(self._context, self._tried)
-        advice = self._advice(question, self._whole)
-        saw_all = self._context.sample.image.pixels.shape[:2] == question.image.pixels.shape[:2]
-        if not waited_for or (saw_all and not question.base.cleans):
-            yield replace(advice, complete=True)
+        found = self._suggestions(request, self._whole)
+        saw_all = self._context.sample.image.pixels.shape[:2] == request.image.pixels.shape[:2]
+        if not waited_for or (saw_all and not request.base.cleans):
+            yield replace(found, complete=True)
             return
-        yield advice
+        yield found
         yield AFTER_THE_FRAME
-        yield from self._with_masks(advice)
+        yield from self._with_masks(found)
 
-    def _with_masks(self, advice: Advice) -> Iterator[Advice]:
+    def _with_masks(self, found: Suggestions) -> Iterator[Suggestions]:
         """A large image's plane is costly in time and memory, so each is made once, and one is held at a time."""
-        maker, tiles, done = self._maker(advice.question), list(advice.tiles), 0
+        maker, tiles, done = self._maker(found.request), list(found.tiles), 0
         planes = [tile.settings.of_plane() for tile in tiles]
         for plane in dict.fromkeys(planes):
             pipeline = maker.pipeline()
             for index in (index for index, own in enumerate(planes) if own == plane):
                 report(done, len(tiles))
                 tiles[index], done = maker.tile(tiles[index].settings, pipeline), done + 1
-                yield replace(advice, tiles=tuple(tiles))
-        yield replace(advice, tiles=tuple(tiles), complete=True)
+                yield replace(found, tiles=tuple(tiles))
+        yield replace(found, tiles=tuple(tiles), complete=True)
 
-    def _maker(self, question: Question) -> TileMaker:
-        height, width = question.image.pixels.shape[:2]
-        return self._tile_maker(self._context, height * width > MOST_EXACT_PIXELS and not question.in_full)
+    def _maker(self, request: SuggestionRequest) -> TileMaker:
+        height, width = request.image.pixels.shape[:2]
+        return self._tile_maker(self._context, height * width > MOST_EXACT_PIXELS and not request.in_full)
 
-    def _advice(self, question: Question, search: Search) -> Advice:
+    def _suggestions(self, request: SuggestionRequest, search: Search) -> Suggestions:
         if (table := search.table) is None:
-            return Advice(question, (), False)
-        beliefs = self._belief(search, question.marks)
-        around = question.around and table.find(replace(question.around, fill_holes=False, min_size=0))
+            return Suggestions(request, (), False)
+        beliefs = self._belief(search, request.marks)
+        around = request.around and table.find(replace(request.around, fill_holes=False, min_size=0))
         if isinstance(around, int):
             chosen = ranking.refinements(table, beliefs, around, TILES)
         else:
-            chosen = ranking.different(table, beliefs, 1 if question.about else TILES)
+            chosen = ranking.different(table, beliefs, 1 if request.about else TILES)
         tiles, sample = [], self._context.sample
         for index in chosen:
             settings = replace(
-                table.settings(index), fill_holes=question.base.fill_holes, min_size=question.base.min_size
+                table.settings(index), fill_holes=request.base.fill_holes, min_size=request.base.min_size
             )
             rough = SampledMask(
                 sample, table.planes[table.plane[index]].classes, int(table.cut[index]), bool(table.low[index])
             )
             tile = Tile(settings, float(table.area[index]), None if sample.is_tiled else rough)
-            tiles.append(tile if question.about else self._maker(question).kept(settings) or tile)
-        if (about := question.about) is None:
-            return Advice(question, tuple(tiles), False)
+            tiles.append(tile if request.about else self._maker(request).kept(settings) or tile)
+        if (about := request.about) is None:
+            return Suggestions(request, tuple(tiles), False)
         missed = about.marked.missed(about.result.cut, about.result.dark) if about.marked else 0
-        return Advice(
-            question, tuple(tiles), False, doubt(search, beliefs, chosen[0], about.settings, about.result, missed)
+        return Suggestions(
+            request, tuple(tiles), False, doubt(search, beliefs, chosen[0], about.settings, about.result, missed)
         )

@@ -11,7 +11,7 @@ from entrolens.gui.state.session import Session
 _PAUSE = 150  # ms
 
 
-class Counter(QObject):
+class ObjectCounter(QObject):
     counted = Signal()
 
     def __init__(self, session: Session) -> None:
