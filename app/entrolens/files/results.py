@@ -10,12 +10,12 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.masks.fusion import ColourResult, picture
-from entrolens.core.masks.objects import Census, MaskOf
+from entrolens.core.masks.objects import MaskOf, ObjectTable
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of
 from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
-from entrolens.files.objects import object_table
+from entrolens.files.objects import table_of_objects
 from entrolens.files.reading import ImageFile
 from entrolens.files.writing import encode_csv
 
@@ -65,15 +65,15 @@ class Saver(ExitStack):
             self._add_pixels(targets.labels, result.shown(), image)
         if not (targets.table or targets.numbers):
             return result.objects
-        census = Census(MaskOf(result), image)
+        object_table = ObjectTable(MaskOf(result), image)
         if targets.table:
-            self._add_rows(targets.table, census)
+            self._add_rows(targets.table, object_table)
         if targets.numbers:
-            numbers = census.numbers()
+            numbers = object_table.numbers()
             # A stack has one type, which must hold the most objects that any page could have.
             wide = len(self._layout.pages) > 1 and (len(numbers) + 1) // 2 * ((numbers.shape[1] + 1) // 2) >= 2**16
             self._add_pixels(targets.numbers, numbers.astype(np.uint32) if wide else numbers, image)
-        return census.count
+        return object_table.count
 
     def _add_pixels(self, path: Path, pixels: Array, image: Image) -> None:
         calibration = origin_of(image).calibration
@@ -87,10 +87,10 @@ class Saver(ExitStack):
             self.callback(self._stacks[path].close)
         self._stacks[path].add(pixels, calibration)
 
-    def _add_rows(self, path: Path, census: Census) -> None:
-        names, *rows = object_table(census)
-        if census.image.pages > 1:
-            names, rows = ["page", *names], [(census.image.page, *row) for row in rows]
+    def _add_rows(self, path: Path, object_table: ObjectTable) -> None:
+        names, *rows = table_of_objects(object_table)
+        if object_table.image.pages > 1:
+            names, rows = ["page", *names], [(object_table.image.page, *row) for row in rows]
         if self._table is None:
             self._table = (self.enter_context(self._opening(path)), list(names))
             self._table[0].write(encode_csv([names]))

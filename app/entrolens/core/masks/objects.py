@@ -39,7 +39,7 @@ def count_objects(result: Result | ColourResult) -> int:
     return result.cleaned.objects if result.cleaned else Components(MaskOf(result), True, only_count=True).count
 
 
-class Census:
+class ObjectTable:
     """Objects are labelled from 1, in the order of their first pixels."""
 
     def __init__(self, mask: Rows, image: Image) -> None:
@@ -58,7 +58,7 @@ class Census:
         rows, starts, _, parts = next(band for band in self._parts.runs() if y < band[0].stop)
         return int(parts[np.searchsorted(starts, (y - rows.start) * self._parts.shape[1] + x, "right") - 1]) + 1
 
-    def measured(self) -> "Census":
+    def measured(self) -> "ObjectTable":
         """With its columns at hand, so that a table can be drawn without a wait."""
         _ = self.columns
         return self

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
 from PySide6.QtWidgets import QTableView, QWidget
 
-from entrolens.core.masks.objects import Census
+from entrolens.core.masks.objects import ObjectTable
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.widgets import RIGHT, button, column, figure_text, for_reading, label, row
 from entrolens.gui.state.object_counter import ObjectCounter
@@ -18,23 +18,23 @@ _NO_PARENT = QModelIndex()
 
 
 class _Model(QAbstractTableModel):
-    """Reads the census's columns where they are, so that only the rows in view cost anything."""
+    """Reads the object table's columns where they are, so that only the rows in view cost anything."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.census: Census | None = None
+        self.object_table: ObjectTable | None = None
         self.order, self.names, self._sorting = np.zeros(0, int), list(_FIRST), (0, Qt.SortOrder.AscendingOrder)
 
-    def take(self, census: Census | None) -> None:
-        self.census = census
+    def take(self, object_table: ObjectTable | None) -> None:
+        self.object_table = object_table
         self.sort(*self._sorting)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
         self._sorting, self.order = (column, order), np.zeros(0, int)
-        if self.census is not None:
-            self.names = list(dict.fromkeys((*_FIRST, *self.census.columns)))
-            values = self.census.columns[self.names[column if column < len(self.names) else 0]]
+        if self.object_table is not None:
+            self.names = list(dict.fromkeys((*_FIRST, *self.object_table.columns)))
+            values = self.object_table.columns[self.names[column if column < len(self.names) else 0]]
             self.order = np.argsort(values, kind="stable")[:: 1 if order == Qt.SortOrder.AscendingOrder else -1]
         self.endResetModel()
 
@@ -45,8 +45,8 @@ class _Model(QAbstractTableModel):
         return len(self.names)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role == Qt.ItemDataRole.DisplayRole and self.census is not None:
-            value = self.census.columns[self.names[index.column()]][self.order[index.row()]].item()
+        if role == Qt.ItemDataRole.DisplayRole and self.object_table is not None:
+            value = self.object_table.columns[self.names[index.column()]][self.order[index.row()]].item()
             return (
                 ("no", "yes")[value]
                 if isinstance(value, bool)
@@ -93,30 +93,32 @@ class ObjectsPanel(QWidget):
         self._viewport.point_out(None)
 
     def _show(self) -> None:
-        census = self._counter.census
-        if census is not self._model.census:
-            self._model.take(census)
+        object_table = self._counter.object_table
+        if object_table is not self._model.object_table:
+            self._model.take(object_table)
             self._viewport.point_out(None)
-        if census is None:
+        if object_table is None:
             self.summary.setText("Measuring…\n")
         elif self.isVisible():
-            unit = "pixels" if census.unit == "px" else f"{census.unit}²"
-            median = f", with a median of {np.median(census.columns['area']):.4g}" if census.count else ""
-            edge = np.count_nonzero(census.columns["touches_edge"])
-            self.summary.setText(f"{census.count:,} in all, {edge:,} at the edge.\nAreas in {unit}{median}.")
+            unit = "pixels" if object_table.unit == "px" else f"{object_table.unit}²"
+            median = f", with a median of {np.median(object_table.columns['area']):.4g}" if object_table.count else ""
+            edge = np.count_nonzero(object_table.columns["touches_edge"])
+            self.summary.setText(f"{object_table.count:,} in all, {edge:,} at the edge.\nAreas in {unit}{median}.")
 
     def _find(self, index: QModelIndex) -> None:
-        if (census := self._model.census) is not None and index.isValid():
+        if (object_table := self._model.object_table) is not None and index.isValid():
             at = self._model.order[index.row()]
-            left, top, right, bottom = (int(census.columns[side][at]) for side in ("left", "top", "right", "bottom"))
+            left, top, right, bottom = (
+                int(object_table.columns[side][at]) for side in ("left", "top", "right", "bottom")
+            )
             self._viewport.point_out(QRectF(left, top, right - left, bottom - top), go_there=not self._picking)
 
     def _pick(self, x: int, y: int) -> None:
-        if (census := self._model.census) is None or not self.isVisible():
+        if (object_table := self._model.object_table) is None or not self.isVisible():
             return
         self._picking = True
         self.table.selectionModel().clear()
         self._viewport.point_out(None)
-        if found := census.label_at(x, y):
+        if found := object_table.label_at(x, y):
             self.table.selectRow(int(np.flatnonzero(self._model.order == found - 1)[0]))
         self._picking = False

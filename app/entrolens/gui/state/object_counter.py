@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from entrolens.core.masks.objects import Census, MaskOf, count_objects
+from entrolens.core.masks.objects import MaskOf, ObjectTable, count_objects
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
@@ -20,7 +20,7 @@ class ObjectCounter(QObject):
         self._worker.in_background = True
         self._mask: object = None
         self.count: int | None = None
-        self.census: Census | None = None  # only while the table is in view
+        self.object_table: ObjectTable | None = None  # only while the table is in view
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self._count)
         session.computed.connect(self._follow)
@@ -36,26 +36,28 @@ class ObjectCounter(QObject):
         results = analysis.fusion.channels if analysis.fusion else (analysis.result,)
         mask = ([(one.plane, one.cut, one.dark) for one in results], analysis.settings.fuse, analysis.final.cleaned)
         if mask != self._mask:
-            self._mask, self.count, self.census = mask, analysis.final.objects, None
+            self._mask, self.count, self.object_table = mask, analysis.final.objects, None
             if self._worker.busy:
                 self._worker.cancel()
             self.counted.emit()
-        if self.count is None or (self.census is None and _shows_table(analysis)):
+        if self.count is None or (self.object_table is None and _shows_table(analysis)):
             self._timer.start()
 
     def _count(self) -> None:
-        def work() -> Iterator[int | Census]:
+        def work() -> Iterator[int | ObjectTable]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield Census(MaskOf(analysis.final), analysis.source.image).measured()
+                yield ObjectTable(MaskOf(analysis.final), analysis.source.image).measured()
             else:
                 yield count_objects(analysis.final)
 
         if (analysis := self._session.analysis) is not None:
             self._worker.submit("Counting objects", work, self._deliver)
 
-    def _deliver(self, found: int | Census) -> None:
-        self.count, self.census = (found.count, found) if isinstance(found, Census) else (found, self.census)
+    def _deliver(self, found: int | ObjectTable) -> None:
+        self.count, self.object_table = (
+            (found.count, found) if isinstance(found, ObjectTable) else (found, self.object_table)
+        )
         self.counted.emit()
 
 
