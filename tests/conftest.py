@@ -37,8 +37,8 @@ def pytest_terminal_summary(terminalreporter):
 @pytest.fixture(autouse=True)
 def no_plugin_outlives_its_test():
     yield
-    if REGISTRY.own:
-        REGISTRY.change([], [method.id for method in REGISTRY.own])
+    if REGISTRY.user_methods:
+        REGISTRY.change([], [method.id for method in REGISTRY.user_methods])
 
 
 @pytest.fixture(scope="session")

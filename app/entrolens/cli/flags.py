@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from entrolens.core.choosing.method import Method
-from entrolens.core.methods import OWNERS, REGISTRY, own_parameters
+from entrolens.core.methods import OWNERS, REGISTRY, user_parameters
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.image import Image
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES
@@ -96,12 +96,12 @@ def add_settings(parser: argparse.ArgumentParser, names: Collection[str] = NAMES
     for name in names:
         short = ["-m"] if name == "method" else []
         group.add_argument(*short, flag_of(name), default=argparse.SUPPRESS, **_FLAGS[name])
-    for name, method in own_parameters().items() if "q" in names else ():
-        group.add_argument(flag_of(name), dest=f"own {name}", default=argparse.SUPPRESS, **_flag_for(method))
+    for name, method in user_parameters().items() if "q" in names else ():
+        group.add_argument(flag_of(name), dest=f"user {name}", default=argparse.SUPPRESS, **_flag_for(method))
 
 
 def given(arguments: argparse.Namespace) -> dict[str, Any]:
-    places = {name: name for name in NAMES} | {name: f"own {name}" for name in own_parameters()}
+    places = {name: name for name in NAMES} | {name: f"user {name}" for name in user_parameters()}
     return {name: getattr(arguments, place) for name, place in places.items() if place in arguments}
 
 

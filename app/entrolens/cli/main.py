@@ -11,7 +11,7 @@ from typing import NoReturn
 from entrolens import __version__
 from entrolens.cli import batch, compare, flags, methods, suggest, table, threshold, tune, window
 from entrolens.cli.output import complain
-from entrolens.core.choosing.own import OwnCodeError
+from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.files.plugins import install, read_plugin
 
 COMMANDS = {
@@ -30,14 +30,14 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def _load_plugins(words: Sequence[str]) -> list[OwnCodeError]:
+def _load_plugins(words: Sequence[str]) -> list[UserCodeError]:
     """Returns the faults in their code, which the window can outlast."""
     parser, faults = _Parser("entrolens", add_help=False, allow_abbrev=False), []
     flags.add_plugin(parser)
     for path in parser.parse_known_args(words)[0].plugin:
         try:
             install(path, read_plugin(path))
-        except OwnCodeError as fault:
+        except UserCodeError as fault:
             faults.append(fault)
     return faults
 

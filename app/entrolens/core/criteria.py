@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from entrolens.core.basics import checks
 from entrolens.core.basics.checks import Parameter
 from entrolens.core.choosing.method import Curve, Method, sum_of
-from entrolens.core.choosing.own import Own
+from entrolens.core.choosing.user_criterion import UserCriterion
 from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.methods import PARAMETERS, REGISTRY, names_of
 from entrolens.core.settings import NAMES
@@ -55,10 +55,10 @@ def criterion(id: str, name: str | None = None, *, parameter: Any = None) -> Cal
 
     def register(function: F) -> F:
         plugin, found = _loading.get() or (None, None)
-        own = _own(function, dial, plugin)
+        written = _user_criterion(function, dial, plugin)
         method = Method(
-            id, shown, "Your own", f"Σ {id}", f"your own, from {Path(own.file).name}", partial(_curve, own),
-            parameter=dial, most_levels=_MOST_LEVELS, class_score=own.of_intervals, own=own,
+            id, shown, "Your own", f"Σ {id}", f"your own, from {Path(written.file).name}", partial(_curve, written),
+            parameter=dial, most_levels=_MOST_LEVELS, class_score=written.of_intervals, user_criterion=written,
         )  # fmt: skip
         if found is None:
             REGISTRY.change([method])
@@ -82,8 +82,8 @@ def collected(plugin: Path) -> Iterator[list[Method]]:
         _loading.reset(token)
 
 
-def _curve(own: Own, seen: Distribution, *arguments: float) -> Curve:
-    return sum_of(own.of_both(seen, *arguments), "dark class", "bright class")
+def _curve(written: UserCriterion, seen: Distribution, *arguments: float) -> Curve:
+    return sum_of(written.of_both(seen, *arguments), "dark class", "bright class")
 
 
 def _parameter(given: Any) -> Parameter:
@@ -103,7 +103,7 @@ def _parameter(given: Any) -> Parameter:
     return Parameter(name, name, low, high, default, logarithmic, next(exact, max(fine, 9)))
 
 
-def _own(function: Any, parameter: Parameter | None, plugin: Path | None) -> Own:
+def _user_criterion(function: Any, parameter: Parameter | None, plugin: Path | None) -> UserCriterion:
     if not callable(function):
         raise ValueError(f"a criterion must be a function, not {function!r}")
     code, text = getattr(inspect.unwrap(function), "__code__", None), ""
@@ -112,7 +112,7 @@ def _own(function: Any, parameter: Parameter | None, plugin: Path | None) -> Own
         text = _body(inspect.getsource(function))
     file, line = (code.co_filename, code.co_firstlineno) if code else (str(plugin or "your code"), None)
     about = inspect.cleandoc(function.__doc__ or "") if code else ""
-    return Own(function, _keyword(function, parameter), file, line, text, about, plugin)
+    return UserCriterion(function, _keyword(function, parameter), file, line, text, about, plugin)
 
 
 def _body(source: str) -> str:

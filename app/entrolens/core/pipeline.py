@@ -17,7 +17,7 @@ from entrolens.core.basics.memo import Kept, Memo, memos
 from entrolens.core.basics.progress import report
 from entrolens.core.choosing.choice import Choice, choose, no_choice
 from entrolens.core.choosing.method import QUADRATIC_LEVELS, Method
-from entrolens.core.choosing.own import OwnCodeError
+from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale, storable
@@ -218,7 +218,7 @@ def _choose(method: Method, seen: Distribution, arguments: tuple[float, ...], co
     except Exception as fault:
         if not tolerant:
             raise
-        if not isinstance(fault, OwnCodeError):
+        if not isinstance(fault, UserCodeError):
             log.exception("%s failed", method.id)
         return no_choice(method, seen, f"{method.name} failed: {fault}")
 

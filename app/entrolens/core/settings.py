@@ -9,7 +9,7 @@ from typing import Any
 from entrolens.core.basics import checks
 from entrolens.core.choosing.method import Method
 from entrolens.core.histograms.levels import MOST_LEVELS
-from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, own_parameters, takers
+from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
 from entrolens.core.pixels.preparing import Preparation
@@ -170,7 +170,7 @@ def for_one_method(method: str, keywords: Mapping[str, Any], base: Settings | No
 
 def all_names() -> tuple[str, ...]:
     """The settings, and the parameters of the user's own methods."""
-    return (*NAMES, *own_parameters())
+    return (*NAMES, *user_parameters())
 
 
 def for_all_methods(keywords: Mapping[str, Any]) -> Settings:

@@ -82,7 +82,7 @@ def run_batch(
     pairing = pair_by_name(files, masks, truth is not None and not typed_path(truth).is_dir())
     resumes, journal = _holds(output / RECIPE, settings), _begin(output, settings, overwrite)
     common = Task(output, "", output, settings, None, bool(masks), flip_truth, None, overwrite, "", resumes, outputs)
-    common = replace(common, own=Shipped.of(settings.method))
+    common = replace(common, shipped=Shipped.of(settings.method))
     if outputs.objects or outputs.object_numbers:
         check_target(output / OBJECT_TABLE, overwrite or resumes or not outputs.objects)
         (output / OBJECTS).mkdir(exist_ok=True)

@@ -84,7 +84,7 @@ class Task:
     problem: str  # found before the run, if any
     resumes: bool = False  # its folder held this recipe already
     outputs: Outputs = PLAIN
-    own: Shipped | None = None
+    shipped: Shipped | None = None
 
     @property
     def targets(self) -> Targets:
@@ -99,7 +99,7 @@ class Task:
 
 
 def run_task(task: Task) -> list[Row]:
-    with REGISTRY.pinned(task.own.method if task.own else None):
+    with REGISTRY.pinned(task.shipped.method if task.shipped else None):
         return _rows(task)
 
 

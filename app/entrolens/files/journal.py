@@ -84,5 +84,5 @@ def _stamp(task: Task) -> list[Any]:
         return [path.name, path.stat().st_size, path.stat().st_mtime_ns]
 
     outputs = () if task.outputs == PLAIN else astuple(task.outputs)
-    formula = [task.own.fingerprint] if task.own else []
+    formula = [task.shipped.fingerprint] if task.shipped else []
     return [of(task.source), of(task.truth), task.flip_truth, task.truth_on_paper, *outputs, *formula]

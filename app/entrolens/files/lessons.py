@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from entrolens.core.basics import checks
-from entrolens.core.methods import REGISTRY, method_id, own_parameters
+from entrolens.core.methods import REGISTRY, method_id, user_parameters
 from entrolens.core.scoring.scores import METRICS
 from entrolens.core.settings import DEFAULTS, NAMES, Settings
 from entrolens.core.teaching.lab import Scene
@@ -150,7 +150,7 @@ def _set_up(step: Step, block: str, folder: Path, where: str) -> Step:
         check_version(entries.get("version", 1), VERSION)
         method_id(entries.get("method", step.settings.method))  # first, since a missing plug-in explains unknown keys
         for key in entries:
-            checks.one_of("key", key, (*_KEYS, *own_parameters()))
+            checks.one_of("key", key, (*_KEYS, *user_parameters()))
         return _applied(step, entries, folder)
     except ValueError as error:
         raise ValueError(f"in {where}: {error}") from error

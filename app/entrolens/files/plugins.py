@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from entrolens.core.choosing.method import Method
-from entrolens.core.choosing.own import OwnCodeError
+from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.core.criteria import collected
 from entrolens.core.methods import REGISTRY
 
@@ -33,18 +33,18 @@ def read_plugin(path: Path) -> list[Method]:
         try:
             runpy.run_path(str(path), run_name="entrolens_plugin")
         except (Exception, SystemExit) as fault:
-            raise OwnCodeError.of(fault, str(path)) from fault
+            raise UserCodeError.of(fault, str(path)) from fault
     if not found:
-        raise OwnCodeError(f"{path.name} defines no method: put @entrolens.criterion(...) above a function.")
+        raise UserCodeError(f"{path.name} defines no method: put @entrolens.criterion(...) above a function.")
     return found
 
 
 def install(path: Path, methods: Sequence[Method]) -> None:
     """In place of whatever that file defined before."""
-    origins = {method.id: method.own and method.own.plugin for method in REGISTRY.own}
+    origins = {method.id: method.user_criterion and method.user_criterion.plugin for method in REGISTRY.user_methods}
     for method in methods:
         if (other := origins.get(method.id)) not in (None, path.resolve()):
-            raise OwnCodeError(f"{path.name}: the id {method.id!r} is taken by the plug-in {other}.")
+            raise UserCodeError(f"{path.name}: the id {method.id!r} is taken by the plug-in {other}.")
     REGISTRY.change(methods, [id for id, origin in origins.items() if origin == path.resolve()])
 
 
@@ -57,9 +57,11 @@ class Shipped:
 
     @classmethod
     def of(cls, id: str) -> "Shipped | None":
-        if (own := (method := REGISTRY[id]).own) is None:
+        if (written := (method := REGISTRY[id]).user_criterion) is None:
             return None
-        return cls(method, hashlib.sha256("\0".join(_parts(own.function, set())).encode(errors="replace")).hexdigest())
+        return cls(
+            method, hashlib.sha256("\0".join(_parts(written.function, set())).encode(errors="replace")).hexdigest()
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle

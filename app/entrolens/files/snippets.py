@@ -47,8 +47,8 @@ def as_python(settings: Settings, path: Path, page: int = 0) -> str:
 
 
 def _plugin_of(settings: Settings) -> str:
-    own = REGISTRY[settings.method].own
-    return str(own.plugin) if own and own.plugin else ""
+    written = REGISTRY[settings.method].user_criterion
+    return str(written.plugin) if written and written.plugin else ""
 
 
 def _word(value: Any) -> str:

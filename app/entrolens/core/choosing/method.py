@@ -9,7 +9,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.checks import Parameter
-from entrolens.core.choosing.own import Own
+from entrolens.core.choosing.user_criterion import UserCriterion
 from entrolens.core.histograms.distribution import Distribution, Table
 from entrolens.core.histograms.levels import MOST_LEVELS
 
@@ -89,7 +89,7 @@ class Method:
     # (distribution, over, *parameter) to one class's part of a sum, which allows several thresholds.
     class_score: Callable[..., Floats] | None = None
     from_total: Callable[..., Floats] | None = None  # that sum to the criterion, where they differ
-    own: Own | None = None  # where the user wrote it
+    user_criterion: UserCriterion | None = None  # None for a method that is built in
 
     @property
     def description(self) -> str:
@@ -99,7 +99,7 @@ class Method:
     def parameter_key(self) -> str:
         """Under which settings keep its value. The user's parameter may have the name of another method's."""
         assert self.parameter is not None
-        return f"{self.id} {self.parameter.name}" if self.own else self.parameter.name
+        return f"{self.id} {self.parameter.name}" if self.user_criterion else self.parameter.name
 
     @property
     def uses_neighbours(self) -> bool:

@@ -32,7 +32,7 @@ class Registry(Mapping[str, Method]):
         return id in self._listed
 
     @property
-    def own(self) -> list[Method]:
+    def user_methods(self) -> list[Method]:
         return list(self._listed.values())[len(self.built_in) :]
 
     def place(self, id: str) -> int:

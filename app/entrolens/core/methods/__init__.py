@@ -59,11 +59,11 @@ def method_id(value: object) -> str:
 
 def takers(name: str, current: str) -> list[Method]:
     """The methods whose parameter a keyword sets: the current one, or else the built-in one, or else the user's."""
-    having = [REGISTRY[current], *([REGISTRY[OWNERS[name]]] if name in OWNERS else REGISTRY.own)]
+    having = [REGISTRY[current], *([REGISTRY[OWNERS[name]]] if name in OWNERS else REGISTRY.user_methods)]
     having = [method for method in having if method.parameter and method.parameter.name == name]
     return having[:1] if having and having[0].id == current else having
 
 
-def own_parameters() -> dict[str, Method]:
+def user_parameters() -> dict[str, Method]:
     """Those of the user's methods, where no built-in one has the name."""
-    return {m.parameter.name: m for m in REGISTRY.own if m.parameter and m.parameter.name not in PARAMETERS}
+    return {m.parameter.name: m for m in REGISTRY.user_methods if m.parameter and m.parameter.name not in PARAMETERS}

@@ -19,8 +19,8 @@ _ENTROPIES: tuple[dict[str, Any], ...] = (
 _OTHERS = tuple({"method": method} for method in ("otsu", "li", "triangle", "kittler"))
 CLIPS = (0.0, 0.1)
 METHODS = tuple(DEFAULTS.changed(**method, clip=clip) for clip in CLIPS for method in (*_ENTROPIES, *_OTHERS))
-_OWN_VALUES = 4
-_MOST_OWN = 32  # a thresholded plane numbers its classes in one byte
+_USER_VALUES = 4
+_MOST_USER_METHODS = 32  # a thresholded plane numbers its classes in one byte
 
 _FINE, _COARSE = 1.5, 4.0  # blurs
 _COLOURS = ("saturation", "lab-a", "lab-b", *RGB)
@@ -36,14 +36,14 @@ RESPECTED = ("as_pages", "region", "ignore_black", "ignore_white", "fill_holes",
 
 def methods() -> tuple[Settings, ...]:
     """METHODS, and then the user's own: each at its default, and at a few other values of its parameter."""
-    own = [DEFAULTS.changed(method=method.id) for method in REGISTRY.own]
-    own += [
+    users = [DEFAULTS.changed(method=method.id) for method in REGISTRY.user_methods]
+    users += [
         DEFAULTS.changed(method=method.id, **{method.parameter.name: value})
-        for method in REGISTRY.own
+        for method in REGISTRY.user_methods
         if method.parameter
-        for value in method.parameter.inner(_OWN_VALUES)
+        for value in method.parameter.inner(_USER_VALUES)
     ]
-    return (*METHODS, *(replace(one, clip=clip) for one in own[:_MOST_OWN] for clip in CLIPS))
+    return (*METHODS, *(replace(one, clip=clip) for one in users[:_MOST_USER_METHODS] for clip in CLIPS))
 
 
 def respected(settings: Settings) -> Settings:

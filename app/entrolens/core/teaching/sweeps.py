@@ -7,11 +7,11 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Floats
 from entrolens.core.basics.progress import report
 from entrolens.core.choosing.choice import choose
-from entrolens.core.choosing.own import OwnCodeError
+from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.core.masks.result import Result
 
 _POINTS = (121, 31)  # for one threshold; for several, where each is a whole dynamic programme
-_OWN_POINTS = (41, 7)  # the user's function is called for every class
+_USER_POINTS = (41, 7)  # the user's function is called for every class
 _MOST_COLUMNS = 512
 
 
@@ -27,7 +27,7 @@ class Sweep:
 def sweep_parameter(result: Result, count: int) -> Sweep:
     method, splits = result.choice.method, result.scale.count - 1
     assert method.parameter is not None
-    values = method.parameter.grid((_OWN_POINTS if method.own else _POINTS)[count > 1])
+    values = method.parameter.grid((_USER_POINTS if method.user_criterion else _POINTS)[count > 1])
     columns = np.linspace(0, splits - 1, min(splits, _MOST_COLUMNS)).round().astype(int)
     levels, best = np.full((len(values), count), -1), np.full(len(values), np.nan)
     merit = np.full((len(values), len(columns)), np.nan)
@@ -35,7 +35,7 @@ def sweep_parameter(result: Result, count: int) -> Sweep:
         report(row, len(values))
         try:
             choice = choose(method, result.distribution, (value,), count)
-        except OwnCodeError:  # such as a division by zero at one value: the sweep has a gap there
+        except UserCodeError:  # such as a division by zero at one value: the sweep has a gap there
             continue
         if choice.levels:
             levels[row], best[row] = choice.levels, choice.curve.values[choice.levels[0]]

@@ -3,7 +3,7 @@
 import re
 from html import escape
 
-from entrolens.core.methods import PARAMETERS, own_parameters
+from entrolens.core.methods import PARAMETERS, user_parameters
 from entrolens.core.search.candidates import described
 from entrolens.core.settings import Settings
 from entrolens.files.formats.colour_planes import OFFER
@@ -37,7 +37,8 @@ def described_whole(settings: Settings) -> str:
     rest = (
         name.replace("_", " ") + ("" if value is True or name == "region" else f" {value}".translate(_BRACKETS))
         for name, value in settings.essentials().items()
-        if name not in (*PARAMETERS, *own_parameters(), "channel", "dark", "blur", "flatten", "local", "window", "clip")
+        if name
+        not in (*PARAMETERS, *user_parameters(), "channel", "dark", "blur", "flatten", "local", "window", "clip")
     )
     return " · ".join([described(settings), *rest])
 

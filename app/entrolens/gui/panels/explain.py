@@ -103,12 +103,14 @@ class ExplainPanel(QWidget):
         self.title.setText(method.name)
         self._source.setText(method.source)
         for part in (self.formula, self.advice, self._notation, self.references):
-            part.setVisible(method.own is None)
-        self.code.setVisible(bool(method.own and method.own.code))
+            part.setVisible(method.user_criterion is None)
+        self.code.setVisible(bool(method.user_criterion and method.user_criterion.code))
         strip = self._link("strip", "See a strip of results") if method.parameter else ""
-        if method.own is not None:
-            self.code.setText(method.own.code.rstrip())
-            self._idea.setText(f"{escape(method.own.about)} The sum over the classes is made greatest. {strip}")
+        if method.user_criterion is not None:
+            self.code.setText(method.user_criterion.code.rstrip())
+            self._idea.setText(
+                f"{escape(method.user_criterion.about)} The sum over the classes is made greatest. {strip}"
+            )
             return
         text, cited = explanations()[method.id], cited_in(method.source)
         self.formula.set_lines(text.formula)

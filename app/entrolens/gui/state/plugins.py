@@ -79,7 +79,9 @@ class Plugins(QObject):
 
 
 def _defined_by(path: Path) -> list[str]:
-    return [method.id for method in REGISTRY.own if method.own and method.own.plugin == path]
+    return [
+        method.id for method in REGISTRY.user_methods if method.user_criterion and method.user_criterion.plugin == path
+    ]
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -79,7 +79,9 @@ class Suggester(QObject):
 
     def _may_doubt(self, analysis: Analysis) -> bool:
         plain = analysis.look.view == "explore" and analysis.result.classes == 2 and not analysis.look.shuffled
-        broken = analysis.result.choice.method.own and analysis.result.reason  # its reason is the better hint
+        broken = (
+            analysis.result.choice.method.user_criterion and analysis.result.reason
+        )  # its reason is the better hint
         return self.doubts and plain and not broken and analysis.settings != self._session.own_hints.taken
 
     def _forget(self) -> None:

@@ -15,11 +15,11 @@ from entrolens.core.basics.progress import checkpoint
 from entrolens.core.histograms.distribution import Distribution, Over, over_both
 
 
-class OwnCodeError(ValueError):
+class UserCodeError(ValueError):
     """A fault in the user's code, and so bad input."""
 
     @classmethod
-    def of(cls, fault: BaseException, file: str, line: int | None = None) -> "OwnCodeError":
+    def of(cls, fault: BaseException, file: str, line: int | None = None) -> "UserCodeError":
         """At the last line of `file` that ran, or else at `line`."""
         ran = [number for frame, number in traceback.walk_tb(fault.__traceback__) if frame.f_code.co_filename == file]
         line, words = ran[-1] if ran else line, str(fault)
@@ -30,7 +30,7 @@ class OwnCodeError(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Own:
+class UserCriterion:
     function: Callable[..., Any]
     keyword: str | None  # by which it takes its parameter, if not by position
     file: str
@@ -73,7 +73,7 @@ class Own:
             if not isinstance(score, float):
                 score = _as_number(score)
         except (Exception, SystemExit) as fault:
-            raise OwnCodeError.of(fault, self.file, self.line) from fault
+            raise UserCodeError.of(fault, self.file, self.line) from fault
         return score if math.isfinite(score) else math.nan
 
 
