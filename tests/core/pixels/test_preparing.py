@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import entrolens
 from entrolens.core.basics.progress import Cancelled, Watcher, watched_by
-from entrolens.core.pixels.holes import filled
+from entrolens.core.pixels.inpainting import inpainted
 from entrolens.core.pixels.preparing import Preparation, prepare
 from entrolens.core.teaching.lab import Scene
 
@@ -109,7 +109,7 @@ def test_holes_in_a_large_image_take_a_near_value():
     valid = np.hypot(rows - 1000, columns - 1000) < 150
     valid[7, 2201] = True
     places = rows * 4096 + columns
-    taken = np.divmod(filled(places, valid), 4096)
+    taken = np.divmod(inpainted(places, valid), 4096)
     excess = np.hypot(taken[0] - rows, taken[1] - columns) - (distance := ndimage.distance_transform_edt(~valid))
     assert valid[taken].all() and excess[distance <= 64].max() < 1e-9 and excess.max() < 12
 

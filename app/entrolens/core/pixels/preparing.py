@@ -9,7 +9,7 @@ from entrolens.core.pixels.blurring import blurred
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.extremes import white_of
 from entrolens.core.pixels.flattening import flattened, is_signed
-from entrolens.core.pixels.holes import filled
+from entrolens.core.pixels.inpainting import inpainted
 from entrolens.core.pixels.local import RULES, local_plane
 from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.windows import working_type
@@ -41,7 +41,7 @@ def prepare(pixels: Array, valid: Bools | None, channel: str, how: Preparation) 
         if (only := _only_value(pixels, valid)) is not None:  # a filter's rounding would be taken for contrast
             values = np.full(pixels.shape, only, working_type(pixels.dtype))
         else:
-            values = pixels if valid is None else filled(pixels, valid)
+            values = pixels if valid is None else inpainted(pixels, valid)
             if how.blur:
                 values = _blurred_hue(values, how.blur) if channel == "hue" else blurred(values, how.blur)
     if how.blur:

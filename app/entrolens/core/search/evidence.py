@@ -10,8 +10,8 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.pixels.blurring import blurred
 from entrolens.core.pixels.channels import channel_of
-from entrolens.core.pixels.holes import filled
 from entrolens.core.pixels.image import Image, is_colour, valid_or_none
+from entrolens.core.pixels.inpainting import inpainted
 
 TERMS = ("edges", "rim", "coherence", "calm", "contrast")
 _PROBES = 24_000
@@ -94,7 +94,7 @@ def _slope(image: Image) -> Array:
         with np.errstate(all="ignore"):
             layers = [((halves - low) / (high - low or 1)).astype(np.float32)]
     for layer in layers:
-        smooth = blurred(layer if valid is None else filled(layer, valid), 1)
+        smooth = blurred(layer if valid is None else inpainted(layer, valid), 1)
         for axis in (axis for axis in (0, 1) if smooth.shape[axis] > 1):
             squares += np.gradient(smooth, axis=axis) ** 2
     return np.sqrt(squares)

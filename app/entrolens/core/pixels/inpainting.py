@@ -11,8 +11,8 @@ _TILE, _MARGIN = 1024, 64  # small enough to cancel between, and to keep the tra
 _COARSE_PIXELS = 1 << 18
 
 
-def filled(pixels: Array, valid: Bools) -> Array:
-    """Each hole takes its nearest valid neighbour's value. Beyond a tile's margin, a nearly nearest one's."""
+def inpainted(pixels: Array, valid: Bools) -> Array:
+    """Each invalid pixel takes the value of its nearest valid one. Beyond a tile's margin, a nearly nearest one's."""
     out, (height, width) = np.array(pixels, order="C"), pixels.shape
     step = math.ceil(math.sqrt(pixels.size / _COARSE_PIXELS))
     coarse = _coarse(pixels, valid, step) if max(height, width) > _TILE else None
