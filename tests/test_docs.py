@@ -10,6 +10,7 @@ import entrolens
 from entrolens.cli.main import main
 from entrolens.core.settings import NAMES
 from entrolens.core.teaching.measures import MEASURES
+from tests import make_settings_table
 from tests.support import labelled_folders
 
 ROOT = Path(__file__).parents[1]
@@ -22,6 +23,10 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 def test_everything_public_is_documented(page, names):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
     assert [name for name in names if not re.search(f"`{name}[`(]", text)] == []
+
+
+def test_the_table_of_settings_is_the_declared_one():
+    assert make_settings_table.table() in make_settings_table.PAGE.read_text(encoding="utf-8")
 
 
 def test_links():

@@ -8,7 +8,7 @@ from entrolens.core.histograms.levels import exact_text
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.scoring.scores import METRICS, Truth
-from entrolens.core.settings import NAMES, ONE_METHOD_ONLY, for_all_methods
+from entrolens.core.settings import NAMES, Trait, for_all_methods, having
 from entrolens.files.reading import read_image
 
 
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_page(parser)
     flags.add_truth(parser)
     flags.add_json(parser)
-    flags.add_settings(parser, [name for name in NAMES if name not in ONE_METHOD_ONLY])
+    flags.add_settings(parser, [name for name in NAMES if name not in having(Trait.ONE_METHOD)])
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -7,10 +7,9 @@ from typing import Any
 
 from entrolens.core.choosing.method import Method
 from entrolens.core.methods import OWNERS, REGISTRY, user_parameters
-from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.image import Image
-from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES
-from entrolens.core.settings import DEFAULTS, FUSIONS, NAMES, Settings, for_one_method
+from entrolens.core.settings import DECLARED, DEFAULTS, NAMES, Settings, for_one_method
+from entrolens.core.settings.kinds import Levels, Number, Numbers, Switch
 from entrolens.files.reading import ImageError
 from entrolens.files.recipes import load_recipe
 from entrolens.files.results import MASK_FORMATS
@@ -47,46 +46,29 @@ def one_path(text: str) -> Path:
     return first
 
 
-def _valued(metavar: Any, kind: Any, help: str, nargs: int | str | None = None) -> dict[str, Any]:
-    return {"metavar": metavar, "type": kind, "help": help, "nargs": nargs}
-
-
-def _switch(help: str) -> dict[str, Any]:
-    return {"action": "store_true", "help": help}
-
-
-def _flag_for(method: Method) -> dict[str, Any]:
+def _flag_for_parameter(method: Method) -> dict[str, Any]:
     p = method.parameter
     assert p is not None
-    return _valued(p.name.upper(), number, f"for {method.id}: {p.low:g} to {p.high:g} (default {p.default:g})")
+    help = f"For {method.id}: {p.low:g} to {p.high:g} (default {p.default:g})"
+    return {"metavar": p.name.upper(), "type": number, "help": help}
 
 
-_FLAGS = {
-    "method": _valued("ID", str, "a method from `entrolens methods` (default kapur)"),
-    **{name: _flag_for(REGISTRY[owner]) for name, owner in OWNERS.items()},
-    "dark": _switch("the object is the dark class"),
-    "thresholds": _valued("K", number, "how many thresholds to find, 1 to 8"),
-    "manual": _valued("T", listed, "use these thresholds instead of the method's", "+"),
-    "fuse": _valued("MODE", str, f"threshold R, G and B apart and fuse them: {', '.join(FUSIONS)}"),
-    "manual_rgb": _valued(("R", "G", "B"), number_or_auto, "with --fuse: each a threshold, or auto", 3),
-    "levels": _valued("L", levels, "how many levels to count, or all (default 256)"),
-    "value_range": _valued(("LOW", "HIGH"), listed, "the values that the levels span", 2),
-    "clip": _valued("P", number, "let the levels span the P to 100-P percentiles"),
-    "smooth": _switch("smooth the histogram"),
-    "min_share": _valued("SHARE", number, "the least share of the pixels in each class, 0 to 0.5"),
-    "channel": _valued("NAME", str, ", ".join(CHANNELS)),
-    "region": _valued("SHAPE", str, "rectangle:x,y,x,y or ellipse:x,y,x,y or polygon:x,y,x,y,x,y,..."),
-    "ignore_black": _switch("leave out black pixels"),
-    "ignore_white": _switch("leave out white pixels"),
-    "pooled": _switch("use the histogram of all of a stack's pages of the same channel"),
-    "as_pages": _switch("read the planes of a colour image as pages"),
-    "blur": _valued("SIGMA", number, "smooth the image with a Gaussian"),
-    "flatten": _valued("W", number, "flatten the background over a window of W pixels"),
-    "local": _valued("RULE", str, f"threshold a local rule's constant: {', '.join(RULES)}"),
-    "window": _valued("W", number, f"with --local: the window's side, odd (default {DEFAULT_WINDOW})"),
-    "fill_holes": _switch("fill the holes in objects"),
-    "min_size": _valued("N", number, "drop objects of fewer than N pixels"),
-}
+def _flag_for(name: str) -> dict[str, Any]:
+    """The keywords of `add_argument`."""
+    if name in OWNERS:
+        return _flag_for_parameter(REGISTRY[OWNERS[name]])
+    kind, flag = DECLARED[name].kind, dict[str, Any](help=DECLARED[name].full_help().replace("%", "%%"))
+    match kind:
+        case Switch():
+            return flag | {"action": "store_true"}
+        case Number():
+            flag["type"] = number
+        case Levels():
+            flag["type"] = levels
+        case Numbers():
+            flag["type"] = number_or_auto if kind.may_be_automatic else listed
+            flag["nargs"] = "+" if isinstance(kind.placeholder, str) else len(kind.placeholder)
+    return flag | {"metavar": kind.placeholder}
 
 
 def add_settings(parser: argparse.ArgumentParser, names: Collection[str] = NAMES) -> None:
@@ -95,9 +77,9 @@ def add_settings(parser: argparse.ArgumentParser, names: Collection[str] = NAMES
         group.add_argument("--recipe", type=one_path, metavar="FILE", help="start from a recipe; flags override it")
     for name in names:
         short = ["-m"] if name == "method" else []
-        group.add_argument(*short, flag_of(name), default=argparse.SUPPRESS, **_FLAGS[name])
+        group.add_argument(*short, flag_of(name), default=argparse.SUPPRESS, **_flag_for(name))
     for name, method in user_parameters().items() if "q" in names else ():
-        group.add_argument(flag_of(name), dest=f"user {name}", default=argparse.SUPPRESS, **_flag_for(method))
+        group.add_argument(flag_of(name), dest=f"user {name}", default=argparse.SUPPRESS, **_flag_for_parameter(method))
 
 
 def given(arguments: argparse.Namespace) -> dict[str, Any]:

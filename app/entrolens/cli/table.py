@@ -8,13 +8,13 @@ from entrolens.core.basics import checks
 from entrolens.core.methods import method_id
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.scoring.fidelity import CONVENTION
-from entrolens.core.settings import MOST_THRESHOLDS, NAMES, ONE_METHOD_ONLY, for_all_methods
+from entrolens.core.settings import MOST_THRESHOLDS, NAMES, Stage, Trait, for_all_methods, having, in_stages
 from entrolens.files.fidelity_table import HEADINGS, Entry, able_methods, check_format, encode_table, entries
 from entrolens.files.folders import expand
 from entrolens.files.reading import read_image
 from entrolens.files.writing import check_target, write_bytes
 
-_NO_PART = (*ONE_METHOD_ONLY, "thresholds", "fill_holes", "min_size")
+_NO_PART = (*having(Trait.ONE_METHOD), "thresholds", *in_stages(Stage.OBJECTS))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,14 +6,14 @@ from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, print_table, progress_bar
 from entrolens.core.search.suggesting import settings_of
 from entrolens.core.search.tuning import search
-from entrolens.core.settings import DEFAULTS
+from entrolens.core.settings import DEFAULTS, Stage, in_stages
 from entrolens.files.folders import expand
 from entrolens.files.recipes import encode_recipe
 from entrolens.files.snippets import as_flags
 from entrolens.files.truth import load_examples, some_images
 from entrolens.files.writing import check_target, write_bytes
 
-_KEPT_FIXED = ("levels", "smooth", "min_share", "channel", "region", "ignore_black", "ignore_white", "blur", "as_pages")
+_KEPT_FIXED = (*in_stages(Stage.IMAGE), "blur", "levels", "smooth", "min_share")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

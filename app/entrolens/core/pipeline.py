@@ -33,7 +33,7 @@ from entrolens.core.pixels.local import RULES
 from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.preparing import Prepared, prepare
 from entrolens.core.pixels.region import Region
-from entrolens.core.settings import Settings
+from entrolens.core.settings import Settings, Trait, having
 
 log = logging.getLogger(__name__)
 
@@ -264,8 +264,8 @@ def _pooled(image: Image, chosen: Bools | None, own: Plane, settings: Settings) 
         yield own if page is image else Pipeline(page, chosen).plane(settings)
 
 
-def selection_key(settings: Settings) -> tuple[Region | None, bool, bool]:
-    return settings.region, settings.ignore_black, settings.ignore_white
+def selection_key(settings: Settings) -> Settings:
+    return settings.only(having(Trait.SELECTS_PIXELS))
 
 
 def checked_selection(valid: Any, shape: tuple[int, ...]) -> Bools:

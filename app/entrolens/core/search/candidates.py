@@ -8,7 +8,7 @@ from typing import Any
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_word
 from entrolens.core.pixels.local import RULES
-from entrolens.core.settings import DEFAULTS, Settings
+from entrolens.core.settings import DEFAULTS, Settings, Stage, Trait, having, in_stages
 
 # Quick methods whose thresholds spread well over a histogram, the plainest first.
 _ENTROPIES: tuple[dict[str, Any], ...] = (
@@ -31,7 +31,7 @@ _ON_GREY: tuple[dict[str, Any], ...] = (
     {"flatten": 255, "blur": _FINE}, {"local": "mean", "window": 201, "blur": _FINE},
 )  # fmt: skip
 _ON_COLOURS: tuple[dict[str, Any], ...] = ({"flatten": 31}, {"flatten": 255, "blur": _FINE})
-RESPECTED = ("as_pages", "region", "ignore_black", "ignore_white", "fill_holes", "min_size")
+RESPECTED = tuple(name for name in in_stages(Stage.IMAGE, Stage.OBJECTS) if name not in having(Trait.SEARCHED))
 
 
 def methods() -> tuple[Settings, ...]:
@@ -48,7 +48,7 @@ def methods() -> tuple[Settings, ...]:
 
 def respected(settings: Settings) -> Settings:
     """What the user has chosen and a search leaves alone: the pixels in use, and cleaning."""
-    return replace(DEFAULTS, **{name: getattr(settings, name) for name in RESPECTED})
+    return settings.only(RESPECTED)
 
 
 def planes(colour: bool, base: Settings, scale: int = 1, fixed: Collection[str] = ()) -> list[Settings]:
@@ -84,9 +84,7 @@ def resized(plane: Settings, factor: float) -> Settings:
 def on_sample(settings: Settings, stride: int) -> Settings:
     """For a sample of every nth pixel, which has the region and the ignored pixels as masks of its own."""
     smallest = math.ceil(settings.min_size / stride**2)
-    return replace(
-        resized(settings, 1 / stride), min_size=smallest, region=None, ignore_black=False, ignore_white=False
-    )
+    return replace(resized(settings, 1 / stride), min_size=smallest).reset(having(Trait.SELECTS_PIXELS))
 
 
 def combined(plane: Settings, dark: bool, method: Settings) -> Settings:

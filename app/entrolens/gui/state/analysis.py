@@ -16,7 +16,7 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel, selection_key
 from entrolens.core.pixels.image import Image
 from entrolens.core.scoring.scores import Score, Truth
-from entrolens.core.settings import Settings
+from entrolens.core.settings import Settings, Trait, having
 from entrolens.core.teaching.lab import MODELS, Scene, shuffled
 from entrolens.core.teaching.measures import measure, whole_image
 from entrolens.core.teaching.sweeps import Sweep, sweep_parameter
@@ -192,7 +192,7 @@ class _Steps:
     def _slow_part(self) -> object:
         grey = self._grey
         shown = self._shows("measures"), self._request.revision
-        return self._pipeline.histogram(grey), grey.smooth, grey.min_share, grey.thresholds, shown
+        return self._pipeline.histogram(grey), grey.only(having(Trait.SHAPES_HISTOGRAM)), shown
 
     def _shows(self, side: str) -> bool:
         return self._look.side_open and self._look.side == side

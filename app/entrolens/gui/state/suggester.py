@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from entrolens.core.basics.memo import Memo
 from entrolens.core.search.candidates import respected
-from entrolens.core.settings import Settings
+from entrolens.core.settings import Settings, Stage, in_stages
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggestion_job import SuggestionJob, SuggestionRequest, Suggestions
@@ -109,7 +109,7 @@ class Suggester(QObject):
 
     def _ask(self, request: SuggestionRequest) -> None:
         def work() -> Iterator[object]:
-            yield from self._job(request.image, replace(request.base, fill_holes=False, min_size=0)).answer(request)
+            yield from self._job(request.image, request.base.reset(in_stages(Stage.OBJECTS))).answer(request)
 
         if request != self._asked:
             self._asked, self.stopped, self._worker.in_background = request, False, request.about is not None

@@ -13,7 +13,7 @@ from entrolens.core.search import ranking
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.doubt import doubt
 from entrolens.core.search.suggesting import Search
-from entrolens.core.settings import Settings
+from entrolens.core.settings import Settings, Stage, in_stages
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.tiles import MOST_EXACT_PIXELS, SampledMask, Tile, TileMaker
 from entrolens.gui.state.worker import AFTER_THE_FRAME, Pause
@@ -90,16 +90,14 @@ class SuggestionJob:
         if (table := search.table) is None:
             return Suggestions(request, (), False)
         beliefs = self._belief(search, request.marks)
-        around = request.around and table.find(replace(request.around, fill_holes=False, min_size=0))
+        around = request.around and table.find(request.around.reset(in_stages(Stage.OBJECTS)))
         if isinstance(around, int):
             chosen = ranking.refinements(table, beliefs, around, TILES)
         else:
             chosen = ranking.different(table, beliefs, 1 if request.about else TILES)
         tiles, sample = [], self._context.sample
         for index in chosen:
-            settings = replace(
-                table.settings(index), fill_holes=request.base.fill_holes, min_size=request.base.min_size
-            )
+            settings = table.settings(index).taking(in_stages(Stage.OBJECTS), request.base)
             rough = SampledMask(
                 sample, table.planes[table.plane[index]].classes, int(table.cut[index]), bool(table.low[index])
             )

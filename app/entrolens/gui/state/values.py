@@ -10,7 +10,7 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import Image, is_colour, valid_or_none
-from entrolens.core.settings import DEFAULTS, Settings
+from entrolens.core.settings import DEFAULTS, Settings, Trait, having
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.reading import ImageFile
 from entrolens.files.truth_forms import TrueMask
@@ -92,13 +92,13 @@ class Request:
     @cached_property
     def basis(self) -> tuple[object, ...]:
         """All that the slow stages read: the pixels, their preparation and their counting."""
-        quick = {"method": "", "parameters": (), "manual": None, "manual_rgb": None, "fuse": None}
-        return self.subject, replace(self.settings, **quick), self.look.shuffled, self.revision  # type: ignore[arg-type]
+        slow = self.settings.reset(["parameters", *having(Trait.ONE_METHOD)])
+        return self.subject, slow, self.look.shuffled, self.revision
 
 
 def for_another_image(settings: Settings) -> Settings:
     """Without what only made sense for the last image's size and values."""
-    return replace(settings, manual=None, manual_rgb=None, region=None, value_range=None, as_pages=False)
+    return settings.reset(having(Trait.ONE_IMAGE))
 
 
 def with_only(known: Container[str], settings: Settings, look: Look) -> tuple[Settings, Look]:
@@ -113,7 +113,7 @@ def in_effect(settings: Settings, look: Look, subject: Source | Scene) -> Settin
     """The settings that make what the view shows. Only the Colour view fuses."""
     settings = replace(settings, as_pages=settings.as_pages and isinstance(subject, Source) and subject.as_pages)
     if look.view == "colour" and isinstance(subject, Source) and is_colour(subject.image):
-        return replace(settings, fuse=look.fuse, thresholds=1, manual=None, channel="grey", as_pages=False)
+        return settings.overridden(fuse=look.fuse)
     return replace(settings, fuse=None, manual_rgb=None)
 
 

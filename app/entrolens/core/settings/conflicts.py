@@ -1,0 +1,60 @@
+"""Settings that cannot go together. The library refuses them; the window resets the one that the user did not touch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from entrolens.core.methods import REGISTRY
+from entrolens.core.pixels.channels import CHANNELS
+from entrolens.core.pixels.local import RULES
+
+
+@dataclass(frozen=True)
+class Conflict:
+    can_give_way: tuple[str, ...]  # resetting any one of these ends it
+    complaint: Callable[[Any], str | None]  # about a `Settings`, if it has this conflict
+
+
+def _excludes(first: str, second: str, complaint: str) -> Conflict:
+    return Conflict((first, second), lambda s: complaint if s.is_set(first) and s.is_set(second) else None)
+
+
+def _needs(name: str, needed: str, complaint: str) -> Conflict:
+    return Conflict((name,), lambda s: complaint if s.is_set(name) and not s.is_set(needed) else None)
+
+
+def _too_many_thresholds(settings: Any) -> str | None:
+    if settings.thresholds == 1 or REGISTRY[settings.method].class_score:
+        return None
+    able = ", ".join(method.id for method in REGISTRY.values() if method.class_score)
+    return f"{settings.method} finds one threshold; thresholds={settings.thresholds} needs one of {able}"
+
+
+def _wrong_count_by_hand(settings: Any) -> str | None:
+    if not settings.manual or len(settings.manual) == settings.thresholds:
+        return None
+    return f"manual has {len(settings.manual)} values, but thresholds is {settings.thresholds}"
+
+
+def _rule_needs_amounts(settings: Any) -> str | None:
+    if not settings.local or not RULES[settings.local].needs_amounts or CHANNELS[settings.channel].is_amount:
+        return None
+    return (
+        f"local={settings.local} divides by the local mean, which has no meaning for {settings.channel}; "
+        "niblack and mean can take that channel"
+    )
+
+
+_ONE_EACH = "fuse finds one threshold in each channel, so it takes no thresholds, manual or channel"
+
+CONFLICTS = (
+    Conflict(("thresholds", "method"), _too_many_thresholds),
+    _excludes("clip", "value_range", "clip and value_range both set the range of the levels; give one of them"),
+    Conflict(("manual",), _wrong_count_by_hand),
+    _needs("manual_rgb", "fuse", "manual_rgb needs fuse"),
+    *(_excludes("fuse", other, _ONE_EACH) for other in ("thresholds", "manual", "channel")),
+    _excludes("fuse", "as_pages", "fuse needs colours, and as_pages reads them as grey pages; give one of them"),
+    _needs("window", "local", f"window is the size of a local rule, so it needs local: one of {', '.join(RULES)}"),
+    _excludes("local", "flatten", "local and flatten both take out the background; give one of them"),
+    Conflict((), _rule_needs_amounts),
+)

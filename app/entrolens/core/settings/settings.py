@@ -1,0 +1,284 @@
+"""The one frozen value that the window edits, the command line parses and a recipe stores."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from entrolens.core.basics import checks
+from entrolens.core.choosing.method import Method
+from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
+from entrolens.core.pixels.channels import CHANNELS
+from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
+from entrolens.core.pixels.preparing import Preparation
+from entrolens.core.pixels.region import Region
+from entrolens.core.settings import kinds
+from entrolens.core.settings.conflicts import CONFLICTS
+from entrolens.core.settings.declaration import Setting, Stage, Trait, setting
+from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Switch, Text
+
+MOST_THRESHOLDS = 8
+FUSIONS = {
+    "or": "object in any channel",
+    "majority": "object in two of three",
+    "and": "object in all three",
+    "codeword": "eight colours, 4r + 2g + b",
+    "three-level": "the three thresholds cut the grey image",
+}
+_SEVERAL = ", ".join(method.name for method in REGISTRY.built_in.values() if method.class_score)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each setting is declared here, and only here. Make and alter the value with `changed`, which checks it."""
+
+    # fmt: off
+    method: str = setting(
+        Stage.THRESHOLD, "kapur", Text("ID", lambda name, value: method_id(value)), "Method",
+        "The method's id, or ImageJ's name for it, in any spelling",
+        Trait.SEARCHED, Trait.ONE_METHOD,
+    )
+    # q, alpha and the like, which their methods declare.
+    parameters: tuple[tuple[str, float], ...] = tuple((p.name, float(p.default)) for p in PARAMETERS.values())
+
+    channel: str = setting(
+        Stage.IMAGE, "grey", Choice("NAME", {id: channel.name for id, channel in CHANNELS.items()}), "Channel",
+        "The channel of a colour image to threshold",
+        Trait.SEARCHED, Trait.SETS_UNITS,
+    )
+    region: Region | None = setting(  # noqa: RUF009
+        Stage.IMAGE, None, Text("SHAPE", lambda name, value: Region.parse(value)), "Region",
+        "Use only the pixels whose centres lie in rectangle:x,y,x,y or ellipse:x,y,x,y (two corners), "
+        "or in polygon:x,y,x,y,x,y,...",
+        Trait.SELECTS_PIXELS, Trait.ONE_IMAGE,
+    )
+    ignore_black: bool = setting(
+        Stage.IMAGE, False, Switch(), "Ignore black",
+        "Leave out black pixels: 0, or in signed and float images the page's lowest value",
+        Trait.SELECTS_PIXELS, Trait.RARE,
+    )
+    ignore_white: bool = setting(
+        Stage.IMAGE, False, Switch(), "Ignore white",
+        "Leave out white pixels: 255, or in types other than uint8 the page's highest value",
+        Trait.SELECTS_PIXELS, Trait.RARE,
+    )
+    as_pages: bool = setting(
+        Stage.IMAGE, False, Switch(), "Colours as pages",
+        "Read the planes of a colour file as separate grey pages",
+        Trait.ONE_IMAGE, Trait.RARE,
+    )
+
+    blur: float = setting(
+        Stage.PREPARE, 0.0, Number("SIGMA", 0, 100, "px", step=0.5, decimals=1), "Blur",
+        "Smooth the image with a Gaussian of this sigma",
+        Trait.SEARCHED, Trait.SETS_UNITS,
+    )
+    flatten: int | None = setting(
+        Stage.PREPARE, None, Number("W", 3, 100_000, "px", step=10), "Flatten",
+        "Take out an uneven background, estimated over a window a few times wider than the objects",
+        Trait.SEARCHED, Trait.SETS_UNITS,
+    )
+    local: str | None = setting(
+        Stage.PREPARE, None, Choice("RULE", {id: rule.name for id, rule in RULES.items()}), "Local rule",
+        "Compare each pixel with its surroundings, in place of flattening; the method then chooses the rule's constant",
+        Trait.SEARCHED, Trait.SETS_UNITS,
+    )
+    window: int | None = setting(
+        Stage.PREPARE, None, Number("W", 3, WIDEST_WINDOW, "px", step=10, odd=True), "Window",
+        "The side of the local rule's window, which should be wider than the objects",
+        Trait.SEARCHED, automatic=DEFAULT_WINDOW,
+    )
+
+    dark: bool = setting(
+        Stage.THRESHOLD, False, Switch(("bright", "dark")), "Object is",
+        "The object is the dark class, as ink is",
+        Trait.SEARCHED,
+    )
+    thresholds: int = setting(
+        Stage.THRESHOLD, 1, Number("K", 1, MOST_THRESHOLDS), "Thresholds",
+        f"How many thresholds to find. These methods find several: {_SEVERAL}",
+        Trait.SHAPES_HISTOGRAM, Trait.RARE,
+    )
+    manual: tuple[float, ...] | None = setting(
+        Stage.THRESHOLD, None, Numbers("T", kinds.ascending), "Manual threshold",
+        "A threshold, or several, to use in place of the method's",
+        Trait.BY_HAND, Trait.IN_UNITS, Trait.ONE_METHOD, Trait.ONE_IMAGE,
+    )
+    fuse: str | None = setting(
+        Stage.THRESHOLD, None, Choice("MODE", FUSIONS), "Fusion",
+        "Threshold red, green and blue apart, and fuse the three masks",
+        Trait.ONE_METHOD,
+    )
+    manual_rgb: tuple[float | None, ...] | None = setting(
+        Stage.THRESHOLD, None, Numbers(("R", "G", "B"), kinds.one_for_each_colour, may_be_automatic=True),
+        "Manual colour thresholds",
+        "With fuse: a threshold for each channel, or None (auto, as a flag) for the method's",
+        Trait.BY_HAND, Trait.IN_UNITS, Trait.ONE_METHOD, Trait.ONE_IMAGE,
+    )
+    pooled: bool = setting(
+        Stage.THRESHOLD, False, Switch(), "Stack histogram",
+        "Find one threshold for a whole stack, from the histogram of all its pages of the same channel",
+        Trait.SHAPES_HISTOGRAM,
+    )
+    levels: int | str | None = setting(
+        Stage.THRESHOLD, None, Levels(), "Levels",
+        "How many bins the histogram has, by default at most 256; 'all' gives one for each value",
+        Trait.SHAPES_HISTOGRAM, Trait.RARE,
+    )
+    value_range: tuple[float, float] | None = setting(
+        Stage.THRESHOLD, None, Numbers(("LOW", "HIGH"), kinds.low_and_high), "Range",
+        "The lowest and the highest value that the histogram spans",
+        Trait.SHAPES_HISTOGRAM, Trait.IN_UNITS, Trait.ONE_IMAGE, Trait.RARE,
+    )
+    clip: float = setting(
+        Stage.THRESHOLD, 0.0, Number("P", 0, 50, "%", step=0.1, decimals=2, below_high=True), "Clip tails",
+        "Gather this percentage of the pixels at each end, by nearest rank, into the histogram's end bins",
+        Trait.SHAPES_HISTOGRAM, Trait.SEARCHED, Trait.RARE,
+    )
+    smooth: bool = setting(
+        Stage.THRESHOLD, False, Switch(), "Smooth histogram",
+        "Smooth the histogram, as Kapur, Sahoo and Wong (1985, eq. 22) do",
+        Trait.SHAPES_HISTOGRAM, Trait.RARE,
+    )
+    min_share: float = setting(
+        Stage.THRESHOLD, 0.0, Number("SHARE", 0, 0.5, "%", decimals=1, share=True), "Minimum class",
+        "The smallest share of the pixels that a class may have",
+        Trait.SHAPES_HISTOGRAM, Trait.RARE,
+    )
+
+    fill_holes: bool = setting(
+        Stage.OBJECTS, False, Switch(), "Fill holes",
+        "Fill the holes in objects",
+    )
+    min_size: int = setting(
+        Stage.OBJECTS, 0, Number("N", 0, 10**9, "px", step=10), "Minimum size",
+        "Drop objects of fewer pixels than this",
+    )
+    # fmt: on
+
+    def changed(self, /, **changes: Any) -> "Settings":
+        """With these keywords. A wrong value or a conflict is a ValueError."""
+        settings = self._with(changes)
+        for conflict in CONFLICTS:
+            if complaint := conflict.complaint(settings):
+                raise ValueError(complaint)
+        return settings
+
+    def overridden(self, /, **changes: Any) -> "Settings":
+        """As `changed`, but other settings that conflict with these keywords are reset."""
+        settings = self._with(changes)
+        for _ in range(2):  # one reset may leave another setting without what it needs
+            for conflict in CONFLICTS:
+                if conflict.complaint(settings):
+                    settings = settings.reset([name for name in conflict.can_give_way if name not in changes][:1])
+        return settings.changed()
+
+    def reset(self, names: Iterable[str]) -> "Settings":
+        return self.taking(names, DEFAULTS)
+
+    def taking(self, names: Iterable[str], other: "Settings") -> "Settings":
+        """With the other's values of these settings."""
+        return replace(self, **{name: getattr(other, name) for name in names})
+
+    def only(self, names: Iterable[str]) -> "Settings":
+        return DEFAULTS.taking(names, self)
+
+    def is_set(self, name: str) -> bool:
+        return bool(getattr(self, name) != DECLARED[name].default)
+
+    def for_method(self, method: str) -> "Settings":
+        """These settings for another method, less what belongs to this one alone."""
+        if method == self.method:
+            return self
+        count = self.thresholds if REGISTRY[method].class_score else 1
+        return replace(self, method=method, thresholds=count, **_NOT_BY_HAND)
+
+    def of_plane(self) -> "Settings":
+        """Only what makes the plane and selects its pixels."""
+        return replace(self.only(in_stages(Stage.IMAGE, Stage.PREPARE)), dark=self.preparation.dark)
+
+    @property
+    def arguments(self) -> tuple[float, ...]:
+        """What the method's criterion takes after the histogram."""
+        method = REGISTRY[self.method]
+        return () if method.parameter is None else (self.value_for(method),)
+
+    def value_for(self, method: Method) -> float:
+        """Of its parameter. A plug-in may have narrowed the range since it was set."""
+        parameter = method.parameter
+        assert parameter is not None
+        value = dict(self.parameters).get(method.parameter_key, parameter.default)
+        return min(max(value, parameter.low), parameter.high)
+
+    @property
+    def prepares(self) -> bool:
+        return any(map(self.is_set, _PREPARING))
+
+    @property
+    def cleans(self) -> bool:
+        return any(map(self.is_set, _CLEANING))
+
+    @property
+    def preparation(self) -> Preparation:
+        window = (self.window or DEFAULT_WINDOW) if self.local else 0
+        return Preparation(self.blur, self.flatten, self.local, window, self.dark and bool(self.flatten or self.local))
+
+    @property
+    def object_is_low(self) -> bool:
+        """The object's side of the threshold. A local plane is high on the object, whether dark or bright."""
+        return self.dark and not self.local
+
+    def keywords(self) -> dict[str, Any]:
+        """Every setting as a plain value that `changed` takes and JSON holds; of plug-ins, this method's."""
+        plain = {name: getattr(self, name) for name in DECLARED} | dict(self.parameters)
+        plain["region"] = self.region and str(self.region)
+        parameter = REGISTRY[self.method].parameter
+        return {name: plain[name] for name in NAMES} | ({parameter.name: self.arguments[0]} if parameter else {})
+
+    def essentials(self) -> dict[str, Any]:
+        """The keywords that differ from the defaults and bear on this method, which is left out."""
+        parameter = REGISTRY[self.method].parameter
+        return {
+            name: value
+            for name, value in self.keywords().items()
+            if (parameter and name == parameter.name) or (name in DECLARED and name != "method" and self.is_set(name))
+        }
+
+    def _with(self, changes: dict[str, Any]) -> "Settings":
+        """Each value is checked, but not yet how they go together."""
+        values: dict[str, Any] = {}
+        parameters = dict(self.parameters)
+        current = method_id(changes["method"]) if "method" in changes else self.method
+        for name, value in changes.items():
+            if name not in DECLARED and (methods := takers(name, current)):
+                parameters |= {one.parameter_key: one.parameter.check(value) for one in methods if one.parameter}
+            elif value is None and name in _MAY_BE_NONE:
+                values[name] = DECLARED[name].default
+            else:
+                values[name] = DECLARED[checks.one_of("setting", name, all_names())].kind.check(name, value)
+        return replace(self, parameters=tuple(parameters.items()), **values)
+
+
+DECLARED: dict[str, Setting] = {one.name: one.metadata["setting"] for one in fields(Settings) if one.metadata}
+DEFAULTS = Settings()
+NAMES = ("method", *PARAMETERS, *list(DECLARED)[1:])
+
+
+def in_stages(*stages: Stage) -> tuple[str, ...]:
+    return tuple(name for name, declared in DECLARED.items() if declared.stage in stages)
+
+
+def having(traits: Trait) -> tuple[str, ...]:
+    """The settings that have any of these traits."""
+    return tuple(name for name, declared in DECLARED.items() if declared.traits & traits)
+
+
+def all_names() -> tuple[str, ...]:
+    """The settings, and the parameters of the user's own methods."""
+    return (*NAMES, *user_parameters())
+
+
+# A step of q asks for these once for every method, so they are looked up here.
+_PREPARING, _CLEANING = in_stages(Stage.PREPARE), in_stages(Stage.OBJECTS)
+_NOT_BY_HAND = {name: DECLARED[name].default for name in having(Trait.BY_HAND)}
+# None is taken for "off" where that is the default, and for an amount whose default is 0.0.
+_MAY_BE_NONE = {name for name, one in DECLARED.items() if one.default is None or isinstance(one.default, float)}
