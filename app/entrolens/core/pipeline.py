@@ -111,10 +111,13 @@ class Pipeline:
         used, seen = self._as_read_by(method, settings, whole)
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
         notes = (*self.image.notes, *self._notes(settings, whole, used))
-        result = stages.result[method.id](plane, used, seen, choice, settings.manual, settings.object_is_low, notes)
+        sides = (settings.dark, settings.object_is_low)
+        result = stages.result[method.id](plane, used, seen, choice, settings.manual, *sides, notes)
         if not (cleaned and settings.cleans):
             return result
-        tidy = stages.cleaned[method.id](plane, result.cut, result.dark, settings.fill_holes, settings.min_size)
+        tidy = stages.cleaned[method.id](
+            plane, result.cut, result.object_is_low, settings.fill_holes, settings.min_size
+        )
         return stages.finished[method.id](result, tidy)
 
     def cuts(self, settings: Settings, methods: Sequence[Settings]) -> list[float | None]:
@@ -230,24 +233,25 @@ def _conclude(
     choice: Choice,
     manual: tuple[float, ...] | None,
     dark: bool,
+    object_is_low: bool,
     notes: tuple[str, ...],
 ) -> Result:
     if manual:
         thresholds = tuple(storable(value, plane.pixels.dtype) for value in manual)
     else:
         thresholds = tuple(map(histogram.scale.threshold, choice.levels))
-    cut, area = outer_threshold(thresholds, dark), 0
+    cut, area = outer_threshold(thresholds, object_is_low), 0
     if cut is not None:
         if manual or not histogram.pool.is_only(plane):
             bright = plane.count_above(cut)
         else:
-            bright = int(histogram.counts[choice.levels[0 if dark else -1] + 1 :].sum())
-        area = plane.size - bright if dark else bright
-    return Result(thresholds, notes, plane, histogram, seen, choice, dark, bool(manual), area)
+            bright = int(histogram.counts[choice.levels[0 if object_is_low else -1] + 1 :].sum())
+        area = plane.size - bright if object_is_low else bright
+    return Result(thresholds, notes, plane, histogram, seen, choice, dark, object_is_low, bool(manual), area)
 
 
-def _cleaned(plane: Plane, cut: float | None, dark: bool, fill_holes: bool, min_size: int) -> Cleaned:
-    return clean(plane.mask(cut, dark), plane.valid, fill_holes, min_size)
+def _cleaned(plane: Plane, cut: float | None, object_is_low: bool, fill_holes: bool, min_size: int) -> Cleaned:
+    return clean(plane.mask(cut, object_is_low), plane.valid, fill_holes, min_size)
 
 
 def _finished(result: Result, cleaned: Cleaned) -> Result:

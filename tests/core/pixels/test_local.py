@@ -93,3 +93,8 @@ def test_an_entropy_chooses_k_under_uneven_light():
 def test_what_makes_no_sense_is_refused(coffee, settings, cause):
     with pytest.raises(ValueError, match=cause):
         entrolens.threshold(coffee - 100.0, **settings)
+
+
+def test_a_result_is_dark_as_asked_although_its_object_lies_above_the_threshold(camera):
+    result = entrolens.threshold(camera, dark=True, local="sauvola")
+    assert result.dark and np.array_equal(result.mask(), result.plane.pixels > result.thresholds[0])

@@ -59,7 +59,7 @@ class ColourResult:
         if self.fuse == "three-level":
             return grey.labels(tuple(cut for cut in self.thresholds if cut is not None))
         red, green, blue = (
-            part.mask(channel.cut, channel.dark).view(np.uint8)
+            part.mask(channel.cut, channel.object_is_low).view(np.uint8)
             for part, channel in zip(parts, self.channels, strict=True)
         )
         if self.fuse == "codeword":
@@ -86,8 +86,8 @@ class ColourResult:
     def mask_of(self, rows: slice) -> Bools:
         if self.fuse != "three-level":
             return self._labels_of(rows) > 0
-        dark, cuts = self.channels[0].dark, [cut for cut in self.thresholds if cut is not None]
-        return self.grey.part(rows).mask((max if dark else min)(cuts, default=None), dark)
+        low, cuts = self.channels[0].object_is_low, [cut for cut in self.thresholds if cut is not None]
+        return self.grey.part(rows).mask((max if low else min)(cuts, default=None), low)
 
 
 @cache

@@ -29,7 +29,7 @@ class MaskOf:
         if result.cleaned is not None:
             return np.unpackbits(result.cleaned.bits[rows], axis=1, count=result.cleaned.width).view(bool)
         return (
-            result.plane.part(rows).mask(result.cut, result.dark)
+            result.plane.part(rows).mask(result.cut, result.object_is_low)
             if isinstance(result, Result)
             else result.mask_of(rows)
         )

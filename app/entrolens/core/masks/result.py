@@ -29,7 +29,8 @@ class Result:
     counted: Histogram
     distribution: Distribution
     choice: Choice
-    dark: bool
+    dark: bool  # as it was asked for
+    object_is_low: bool  # the object's side of the threshold, which is the upper one in a local rule's plane
     manual: bool
     area: int  # of the object, before any cleaning
     cleaned: Cleaned | None = None
@@ -78,7 +79,7 @@ class Result:
 
     def mask(self) -> Bools:
         """The object. With several thresholds it is the brightest class, or with `dark` the darkest."""
-        return self.plane.mask(self.cut, self.dark) if self.cleaned is None else self.cleaned.mask()
+        return self.plane.mask(self.cut, self.object_is_low) if self.cleaned is None else self.cleaned.mask()
 
     def labels(self) -> Bytes:
         """Each pixel's class, from 0 for the darkest. Pixels that are not valid get 0."""
@@ -90,13 +91,13 @@ class Result:
 
     @property
     def cut(self) -> float | None:
-        return outer_threshold(self.thresholds, self.dark)
+        return outer_threshold(self.thresholds, self.object_is_low)
 
     @property
     def level(self) -> int | None:
         """The entry of the curve that belongs to `cut`."""
         if not self.manual or self.cut is None:
-            return outer_threshold(self.choice.levels, self.dark)
+            return outer_threshold(self.choice.levels, self.object_is_low)
         return self.scale.split_nearest(self.cut)
 
     @property
@@ -108,6 +109,6 @@ class Result:
         return self.labels() if self.classes > 2 else self.mask().view(np.uint8)
 
 
-def outer_threshold(thresholds: tuple[T, ...], dark: bool) -> T | None:
+def outer_threshold(thresholds: tuple[T, ...], object_is_low: bool) -> T | None:
     """Of several thresholds, the one that bounds the object: the darkest or the brightest class."""
-    return thresholds[0 if dark else -1] if thresholds else None
+    return thresholds[0 if object_is_low else -1] if thresholds else None

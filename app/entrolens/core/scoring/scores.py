@@ -107,11 +107,11 @@ class Truth:
 
     def curves(self, result: Result, with_drd: bool = True) -> dict[str, Floats]:
         """Every score at every t, from histograms of the true object and background."""
-        key = (result.counted, result.dark, with_drd)
+        key = (result.counted, result.object_is_low, with_drd)
         return self._curves_by_levels[result.scale.count].get(key, lambda: self._curves(result, with_drd))
 
     def _curves(self, result: Result, with_drd: bool) -> dict[str, Floats]:
-        plane, scale, side = result.plane, result.scale, 0 if result.dark else 1
+        plane, scale, side = result.plane, result.scale, 0 if result.object_is_low else 1
         if self._known is not None:
             plane = Plane(plane.pixels, both(plane.valid, self._known))
         everything = result.histogram if result.counted.pool.is_only(plane) else count_levels(plane, scale)

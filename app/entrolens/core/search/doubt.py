@@ -29,7 +29,9 @@ def at_probes(search: Search, result: Result) -> Bools:
     assert search.table is not None
     sample = search.context.sample
     rows, columns = np.divmod(search.table.places, len(sample.columns))
-    return result.plane.part((sample.rows[rows][None], sample.columns[columns][None])).mask(result.cut, result.dark)[0]
+    return result.plane.part((sample.rows[rows][None], sample.columns[columns][None])).mask(
+        result.cut, result.object_is_low
+    )[0]
 
 
 def doubt(

@@ -154,7 +154,7 @@ def labels_on(grid: Grid, result: Result | ColourResult) -> Bytes:
 def _mask_on(grid: Grid, result: Result) -> Bools:
     if result.cleaned is not None:
         return result.cleaned.sample(grid.rows, grid.columns)
-    return grid.part(result.plane).mask(result.cut, result.dark)
+    return grid.part(result.plane).mask(result.cut, result.object_is_low)
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> int:

@@ -25,9 +25,9 @@ def under_marks(marked: MarkedValues, result: Result) -> list[Strip]:
 
 def satisfying(marked: MarkedValues, result: Result) -> list[Strip]:
     """For the criterion: the thresholds that satisfy each kind of mark, and those that satisfy both."""
-    start, end = marked.allowed(result.dark)
+    start, end = marked.allowed(result.object_is_low)
     from_start, to_end = ((start, math.inf),), ((-math.inf, end),)
-    for_object, for_background = (from_start, to_end) if result.dark else (to_end, from_start)
+    for_object, for_background = (from_start, to_end) if result.object_is_low else (to_end, from_start)
     return [
         Strip(((start, end),) if start < end else (), _ALLOWED),
         Strip(for_background if marked.on_background.size else (), BACKGROUND_MARK, 0),
@@ -36,7 +36,7 @@ def satisfying(marked: MarkedValues, result: Result) -> list[Strip]:
 
 
 def verdict(marked: MarkedValues, result: Result) -> str:
-    start, end = marked.allowed(result.dark)
+    start, end = marked.allowed(result.object_is_low)
     if start >= end:
         return "no t satisfies all the marks"
     low, high = (f"{value:.3g}" if isinstance(value, float) else value_text(value) for value in (start, end))

@@ -34,7 +34,11 @@ class ObjectCounter(QObject):
 
     def _follow(self, analysis: Analysis) -> None:
         results = analysis.fusion.channels if analysis.fusion else (analysis.result,)
-        mask = ([(one.plane, one.cut, one.dark) for one in results], analysis.settings.fuse, analysis.final.cleaned)
+        mask = (
+            [(one.plane, one.cut, one.object_is_low) for one in results],
+            analysis.settings.fuse,
+            analysis.final.cleaned,
+        )
         if mask != self._mask:
             self._mask, self.count, self.object_table = mask, analysis.final.objects, None
             if self._worker.busy:

@@ -105,7 +105,7 @@ class SuggestionJob:
             tiles.append(tile if request.about else self._maker(request).kept(settings) or tile)
         if (about := request.about) is None:
             return Suggestions(request, tuple(tiles), False)
-        missed = about.marked.missed(about.result.cut, about.result.dark) if about.marked else 0
+        missed = about.marked.missed(about.result.cut, about.result.object_is_low) if about.marked else 0
         return Suggestions(
             request, tuple(tiles), False, doubt(search, beliefs, chosen[0], about.settings, about.result, missed)
         )
