@@ -49,7 +49,8 @@ def ranking(window):
 
 def colour(window):
     window.opener.open(samples()["coffee"].path)
-    window.session.show(view="colour", fuse="codeword")
+    window.session.change(fuse="codeword")
+    window.session.show(view="colour")
 
 
 def lab(window):

@@ -12,9 +12,9 @@ from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from entrolens.core.masks.marks import BACKGROUND, OBJECT
 from entrolens.files.lessons import VIEWS
 from entrolens.gui.startup.application import running, settle
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
 from tests.gui.user import LEFT, PLAIN
 from tests.support import labelled_folders
@@ -60,7 +60,7 @@ def strokes(window):
     settle(window)
     canvas, random = window.suggestions.cards[0].canvas, np.random.default_rng(0)
     for number in range(12):
-        session.choose_brush((OBJECT, BACKGROUND)[number % 2])
+        session.take_tool((Tool.OBJECT, Tool.BACKGROUND)[number % 2])
         here = canvas.area.center().toPoint() + QPoint(*random.integers(-80, 80, 2).tolist())
         QTest.mousePress(canvas, LEFT, PLAIN, here)
         QTest.mouseMove(canvas, here + QPoint(12, 5))

@@ -211,7 +211,7 @@ class RandomUser(User):
             dialog.worker.cancel()
         session, analysis = self.session, self.wait().session.analysis
         settings, look, image = session.effective, session.look, analysis.source.image
-        assert analysis.complete or session.cut_short
+        assert analysis.complete or session.runner.cut_short
         assert (analysis.settings, analysis.look) == (settings, look)
         if not look.shuffled:
             subject = session.subject.make()[0] if isinstance(session.subject, Scene) else session.subject.image
@@ -286,7 +286,7 @@ def main(seed, actions):
                 settle(window, fully=True)
                 widgets, threads = widgets_by_kind(), threading.active_count()
                 print(f"{count} actions: {widgets.total()} widgets, {threads} threads, {memory_text()}", flush=True)
-                assert threads <= len(user.session.workers) + 1
+                assert threads <= len([*user.session.workers]) + 1
                 assert widgets.total() <= most_widgets.total(), widgets - most_widgets
         window.session.change(flatten=45, fill_holes=True, levels="all")  # and close in the middle of it
     assert not errors and threading.active_count() == 1

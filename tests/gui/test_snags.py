@@ -81,7 +81,7 @@ def test_closing_a_lesson_brings_back_the_users_work(typist, tmp_path, camera):
 def test_nothing_is_dropped_in_silence(user, monkeypatch):
     user.session.change(region="ellipse:0,0,99,99", manual=80)
     user.command("sample-text")
-    assert "threshold set by hand and the region" in user.window.status.currentMessage()
+    assert "Reset: Region, Manual threshold." in user.window.status.currentMessage()
     user.command("mark-object")
     user.click(user.window.explore.result, user.window.explore.result.area.center())
     questions = []

@@ -144,7 +144,7 @@ def test_marks_rank_again_show_on_the_plots_and_can_be_undone_saved_and_opened(u
     user.press(explore.original, Qt.Key.Key_Escape)
     user.command("clear-marks")
     user.command("open-marks", tmp_path / "marks.png")
-    assert user.session.brush is None and np.array_equal(user.session.marks.places, both.places)
+    assert user.session.tools.brush is None and np.array_equal(user.session.marks.places, both.places)
 
 
 def test_a_search_can_be_cancelled_and_goes_on(user):

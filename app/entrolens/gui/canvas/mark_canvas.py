@@ -8,6 +8,7 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK, Themes
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.tools import Tool
 
 # Radii on screen. A brush is fine, so that it stays inside a thin object; its marks are drawn thicker.
 _BRUSH, _ERASER = 1.0, 10.0
@@ -17,7 +18,7 @@ _COLOURS = {OBJECT: OBJECT_MARK, BACKGROUND: BACKGROUND_MARK, UNMARKED: "#90ffff
 class MarkCanvas(Canvas):
     def __init__(self, viewport: Viewport, themes: Themes, session: Session, two_lines: bool = False) -> None:
         super().__init__(viewport, themes, two_lines)
-        self._session, self._brush = session, session.brush
+        self._session, self._brush = session, session.tools.brush
         self._line: list[QPointF] = []  # in the image's pixels
         self.idle_cursor = Qt.CursorShape.ArrowCursor
         session.edited.connect(self._follow_brush)
@@ -65,11 +66,11 @@ class MarkCanvas(Canvas):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self._brush is not None and event.key() == Qt.Key.Key_Escape:
-            self._session.choose_brush(None)
+            self._session.take_tool(Tool.PAN)
         else:
             super().keyPressEvent(event)
 
     def _follow_brush(self) -> None:
-        if self._session.brush != self._brush:
-            self._brush, self._line = self._session.brush, []
+        if self._session.tools.brush != self._brush:
+            self._brush, self._line = self._session.tools.brush, []
             self.show_cursor()

@@ -81,7 +81,7 @@ class RegionCanvas(MarkCanvas):
             self._draft = self._moved_by(self._region, np.subtract(self._snapped(event.position()), self._grabbed))
             self.update()
             return  # or the image would pan with it
-        elif not self.drawing and self._session.brush is None:
+        elif not self.drawing and self._session.tools.brush is None:
             self.setCursor(Qt.CursorShape.SizeAllCursor if self._holds(event.position()) else self.idle_cursor)
         super().mouseMoveEvent(event)
 
@@ -114,7 +114,11 @@ class RegionCanvas(MarkCanvas):
             self.region_drawn.emit(Region(shape, points))
 
     def _holds(self, position: QPointF) -> bool:
-        return self._region is not None and self._session.brush is None and self._path(self._region).contains(position)
+        return (
+            self._region is not None
+            and self._session.tools.brush is None
+            and self._path(self._region).contains(position)
+        )
 
     def _moved_by(self, region: Region, shift: Array) -> Region:
         """No further out of the image than it is."""

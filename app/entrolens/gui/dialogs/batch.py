@@ -92,7 +92,7 @@ class BatchDialog(JobDialog):
         rest = (self.session.effective, self.masks.path, self.flip.isChecked(), self.overwrite.isChecked(), outputs)
         self._forget()
         self._used = self.session.effective
-        self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done)
+        self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done, writes=True)
 
     def _forget(self) -> None:
         self.failures.hide()

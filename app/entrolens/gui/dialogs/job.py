@@ -12,7 +12,7 @@ from entrolens.gui.state.session import Session
 class JobDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session, title: str, about: str, verb: str) -> None:
         super().__init__(parent)
-        self.session, self.worker = session, session.new_worker(verb.lower(), reports=False)
+        self.session, self.worker = session, session.workers.add(verb.lower(), reports=False)
         self.setWindowTitle(title)
         self.form, self.body = QFormLayout(), column()
         self.message, self.progress = label(wrap=True), QProgressBar(textVisible=False)

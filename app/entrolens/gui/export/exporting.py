@@ -47,7 +47,7 @@ class Exporter(QObject):
         """`on_paper` gives the current view in the light theme."""
         super().__init__(session)
         self._window, self._session, self._on_paper = window, session, on_paper
-        self._worker = session.new_worker("saving", queues=True)
+        self._worker = session.workers.add("saving", queues=True)
         self._folder: Path | None = None
 
     def save_result(self, analysis: Analysis) -> None:
@@ -190,7 +190,7 @@ class Exporter(QObject):
                         saver.add(pipeline.image, pipeline.final(analysis.settings))
             yield f"Saved {target[0]}"
 
-        self._worker.submit(f"Saving {target[0].name}", write, self._session.informed.emit)
+        self._worker.submit(f"Saving {target[0].name}", write, self._session.informed.emit, writes=True)
 
     def _save_pixels(self, analysis: Analysis, what: str, formats: Sequence[str], pixels: Callable[[], Array]) -> None:
         calibration = origin_of(analysis.source.image).calibration
@@ -211,4 +211,4 @@ class Exporter(QObject):
             write_bytes(path, encode(path), agreed, inputs)
             yield f"Saved {path}"
 
-        self._worker.submit(f"Saving {path.name}", write, self._session.informed.emit)
+        self._worker.submit(f"Saving {path.name}", write, self._session.informed.emit, writes=True)

@@ -19,7 +19,7 @@ class FigureDialog(QDialog):
         self.session, self.themes, self.exporter = session, themes, exporter
         self.message = label(wrap=True)
         self.asked: object = None  # what the figure is being made from
-        self.worker = session.new_worker("figure", reports=False)
+        self.worker = session.workers.add("figure", reports=False)
         self.worker.failed.connect(self.say)
         self.worker.busy_changed.connect(self._allow_saving)
         session.computed.connect(self.refresh)

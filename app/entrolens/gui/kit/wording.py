@@ -1,11 +1,12 @@
 """Messages are written once, for the command line and the library. Here they get the window's words."""
 
 import re
+from collections.abc import Sequence
 from html import escape
 
 from entrolens.core.methods import PARAMETERS, user_parameters
 from entrolens.core.search.candidates import described
-from entrolens.core.settings import Settings
+from entrolens.core.settings import DECLARED, Settings
 from entrolens.files.formats.colour_planes import OFFER
 
 _BRACKETS = str.maketrans("", "", "(),")
@@ -15,9 +16,7 @@ _WORDS = {
     " `entrolens methods` lists them all.": "",
     "with --plugin FILE.py": "with File ▸ Load a plug-in",
     "ask for more `levels`": "choose more Levels in Options",
-    "min_share": "Least class",
-    "value_range": "Range",
-    "min_size": "Least object",
+    **{name: declared.label for name, declared in DECLARED.items() if "_" in name},
 }
 
 
@@ -43,13 +42,5 @@ def described_whole(settings: Settings) -> str:
     return " · ".join([described(settings), *rest])
 
 
-def what_is_lost(before: Settings, after: Settings) -> str:
-    """Empty unless something that the user set by hand is gone."""
-    by_hand = {
-        "threshold set by hand": (before.manual or before.manual_rgb, after.manual or after.manual_rgb),
-        "region": (before.region, after.region),
-        "range": (before.value_range, after.value_range),
-        "cleaning": (before.cleans, after.cleans),
-    }
-    lost = " and the ".join(name for name, (was, is_now) in by_hand.items() if was and not is_now)
-    return lost and f"Dropped the {lost}. Undo brings that back."
+def dropped_text(names: Sequence[str]) -> str:
+    return f"Reset: {', '.join(DECLARED[name].label for name in names)}. Undo brings that back."

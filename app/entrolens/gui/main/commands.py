@@ -28,6 +28,7 @@ from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.plugins import Plugins
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import FIRST_SETTINGS, SIDES, THEMES
 from entrolens.gui.views.compare import CompareView
 from entrolens.gui.views.explore import ExploreView
@@ -186,7 +187,7 @@ def _edit(parts: Parts) -> Menu:
     session = parts.session
 
     def draw(shape: str) -> None:
-        session.choose_brush(None)
+        session.take_tool(Tool.PAN)
         session.show(view="explore")
         parts.explore.original.start(shape)
         how = "Click each corner, and double-click the last" if shape == "polygon" else "Drag"
@@ -284,9 +285,9 @@ def _marks(parts: Parts) -> Menu:
 
     def brush(id: str, text: str, label: int, keys: str, tip: str) -> Command:
         def toggle() -> None:
-            session.choose_brush(None if session.brush == label else label)
+            session.take_tool(Tool.PAN if session.tools.brush == label else Tool(id))
 
-        return Command(id, text, toggle, keys, checked=lambda: session.brush == label, tip=tip)
+        return Command(id, text, toggle, keys, checked=lambda: session.tools.brush == label, tip=tip)
 
     def save() -> None:
         if session.analysis is not None:

@@ -34,13 +34,14 @@ from entrolens.gui.panels.side import SidePanel
 from entrolens.gui.panels.status import StatusBar
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis
+from entrolens.gui.state.editing import for_another_image
 from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.opening import Opener, first_sample
 from entrolens.gui.state.plugins import Plugins
 from entrolens.gui.state.preferences import Preferences, Remembered
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
-from entrolens.gui.state.values import Start, for_another_image
+from entrolens.gui.state.values import Start
 from entrolens.gui.views.colour import ColourView
 from entrolens.gui.views.compare import CompareView
 from entrolens.gui.views.explore import ExploreView
@@ -126,7 +127,7 @@ class MainWindow(QMainWindow):
 
     @property
     def at_rest(self) -> bool:
-        return self.session.at_rest and not self._side_timer.isActive()
+        return self.session.workers.at_rest and not self._side_timer.isActive()
 
     def show_tuning(self) -> None:
         self.tuning.present(self.opener.flipped)
@@ -208,13 +209,11 @@ class MainWindow(QMainWindow):
         self.suggester.close()
         self.counter.close()
         self.plugins.close()
-        self.session.close()
+        self.session.workers.close()
 
     def _may_close(self) -> bool:
-        saving = any(
-            worker.busy and worker.status[0].startswith(("Saving", "Batch")) for worker in self.session.workers
-        )
-        if not (saving or self.session.has_unsaved_marks):
+        saving = self.session.workers.are_writing
+        if not (saving or self.session.unsaved_marks):
             return True
         reason = "Files are still being written." if saving else "Your marks are not saved; the Marks menu saves them."
         return ask_which(self, "Quit", reason, ["Quit anyway"]) is not None
@@ -223,13 +222,13 @@ class MainWindow(QMainWindow):
         session, files = self.session, start.files
         settings = start.settings or (for_another_image(left.settings) if files else left.settings)
         look = replace(left.look, shuffled=False, contrast=None) if files else left.look
-        if settings.fuse:
-            look = replace(look, view="colour", fuse=settings.fuse)
+        if start.settings and start.settings.fuse:
+            look = replace(look, view="colour")
         elif (files and look.view == "lab") or (start.settings and look.view == "colour"):
             look = replace(look, view="explore")
         if not left.layout and self._preferences and self.screen().availableSize().width() < _NARROW:
             look = replace(look, side_open=False)
-        session.restore(replace(settings, fuse=None), replace(look, **start.look), left.scene)
+        session.restore(settings, replace(look, **start.look), left.scene)
         self.opener.recent = list(left.recent)
         self.menus.list_recent()
         if files:

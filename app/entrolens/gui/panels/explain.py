@@ -35,7 +35,7 @@ class ExplainPanel(QWidget):
         self._session, self._themes, self._accent = session, themes, ""
         self._method: Method | None = None
         self.title, self._source = label(bold=True), label(muted=True, wrap=True)
-        self.formula = Formula(session.new_worker("typesetting"), themes)
+        self.formula = Formula(session.workers.add("typesetting"), themes)
         self.terms, self._idea = Terms(themes), label(wrap=True, rich=True)
         self.advice, self.references = label(wrap=True, rich=True), label(muted=True, wrap=True, rich=True)
         for text in (self._idea, self.advice, self.references):

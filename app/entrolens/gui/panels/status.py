@@ -39,7 +39,7 @@ class StatusBar(QStatusBar):
         self._timer = QTimer(self, interval=_PATIENCE)
         self._timer.timeout.connect(self._show_progress)
         self._show_progress()
-        session.busy_changed.connect(self._busy_changed)
+        session.workers.busy_changed.connect(self._busy_changed)
         session.computed.connect(self._show)
         session.informed.connect(lambda message: self.showMessage(message, 5000))
         self.messageChanged.connect(self._show_left)
@@ -47,14 +47,14 @@ class StatusBar(QStatusBar):
         viewport.hovered.connect(self._show_pixel)
 
     def _busy_changed(self) -> None:
-        if not any(worker.busy and not worker.in_background for worker in self._session.workers):
+        if self._session.workers.waited_for is None:
             self._timer.stop()
             self._show_progress()
         elif not self._timer.isActive():
             self._timer.start()
 
     def _show_progress(self) -> None:
-        worker = next((worker for worker in self._session.workers if worker.busy and not worker.in_background), None)
+        worker = self._session.workers.waited_for
         if worker is not None:
             task, done, total = worker.status
             self._task.setText(f"{task[:40]}…")

@@ -12,11 +12,13 @@ _PAUSE = 150  # ms
 
 
 class ObjectCounter(QObject):
+    """Only the GUI thread may call it. Its worker reads a frozen analysis."""
+
     counted = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.new_worker("counting")
+        self._session, self._worker = session, session.workers.add("counting")
         self._worker.in_background = True
         self._mask: object = None
         self.count: int | None = None

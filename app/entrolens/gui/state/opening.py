@@ -28,13 +28,15 @@ _RECENT = 10
 
 
 class Opener(QObject):
+    """Only the GUI thread may call it. Files are read on its worker, and reach the session on the GUI thread."""
+
     recent_changed = Signal()
     settled = Signal()
     lesson_dropped = Signal(Path)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.new_worker("opening")
+        self._session, self._worker = session, session.workers.add("opening")
         self._worker.busy_changed.connect(self._busy_changed)
         self._playlist: list[Path] = []  # several files given together; else the folder is stepped through
         self._position: Path | None = None

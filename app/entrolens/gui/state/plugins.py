@@ -16,11 +16,13 @@ _LOOK_EVERY = 250  # ms
 
 
 class Plugins(QObject):
+    """Only the GUI thread may call it. A plug-in runs on its worker, and joins the registry on the GUI thread."""
+
     mended = Signal(str)  # a complaint that no longer holds
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker = session, session.new_worker("plug-ins", queues=True)
+        self._session, self._worker = session, session.workers.add("plug-ins", queues=True)
         self._stamps: dict[Path, tuple[int, int] | None] = {}
         self._complaints: dict[Path, str] = {}
         self._timer = QTimer(self, interval=_LOOK_EVERY)

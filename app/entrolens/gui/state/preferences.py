@@ -10,12 +10,13 @@ from typing import Any
 from entrolens.core.basics import checks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.scoring.scores import METRICS
-from entrolens.core.settings import FUSIONS, Settings
+from entrolens.core.settings import Settings
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.lessons import PICTURES, VIEWS
 from entrolens.files.recipes import encode_recipe, settings_from
 from entrolens.files.text import check_version, read_json
 from entrolens.files.writing import write_bytes
+from entrolens.gui.state.editing import FIRST_FUSION, with_fusion
 from entrolens.gui.state.values import FIRST_SETTINGS, SIDES, THEMES, Look, with_only
 
 VERSION = 1
@@ -71,8 +72,9 @@ def _encoded(state: Remembered) -> dict[str, Any]:
     return {
         "version": VERSION,
         **asdict(state),
-        # A recipe holds thresholds for red, green and blue only beside a fusion.
-        "settings": json.loads(encode_recipe(state.settings)) | {"manual_rgb": None},
+        # The settings of the Colour view may conflict with the others, so they stand outside the recipe.
+        "settings": json.loads(encode_recipe(with_fusion(state.settings, None, None))),
+        "look": asdict(state.look) | {"fuse": state.settings.fuse or FIRST_FUSION},
         "manual_rgb": state.settings.manual_rgb,
         "scene": {"model": state.scene.model, **dict(state.scene.values)},
     }
@@ -81,10 +83,10 @@ def _encoded(state: Remembered) -> dict[str, Any]:
 def _decoded(entries: Mapping[str, Any]) -> Remembered:
     check_version(entries.get("version"), VERSION)
     scene = dict(entries["scene"])
-    manual_rgb = FIRST_SETTINGS.changed(fuse="or", manual_rgb=entries["manual_rgb"]).manual_rgb
+    look = dict(entries["look"])
     return Remembered(
-        replace(settings_from(entries["settings"]), manual_rgb=manual_rgb),
-        Look(**{name: _LOOK_CHECKS.get(name, checks.switch)(name, value) for name, value in entries["look"].items()}),
+        with_fusion(settings_from(entries["settings"]), look.pop("fuse", None), entries["manual_rgb"]),
+        Look(**{name: _LOOK_CHECKS.get(name, checks.switch)(name, value) for name, value in look.items()}),
         Scene.of(scene.pop("model"), **scene),
         checks.switch("on_scene", entries["on_scene"]),
         entries["file"] and Path(entries["file"]),
@@ -108,7 +110,6 @@ _LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "theme": partial(checks.one_of, choices=THEMES),
     "picture": partial(checks.one_of, choices=PICTURES),
     "metric": partial(checks.one_of, choices=METRICS),
-    "fuse": partial(checks.one_of, choices=FUSIONS),
     "opacity": partial(checks.number, low=0, high=1),
     "contrast": lambda name, value: (
         value and tuple(checks.number(name, end) for end in checks.sequence(name, value, "a pair", 2))

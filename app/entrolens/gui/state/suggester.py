@@ -16,11 +16,13 @@ _PAUSE = 500  # ms without a change
 
 
 class Suggester(QObject):
+    """Only the GUI thread may call it. Its `SuggestionJob` runs on its worker's thread."""
+
     updated = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session, self._worker, self._job = session, session.new_worker("suggesting"), Memo(SuggestionJob)
+        self._session, self._worker, self._job = session, session.workers.add("suggesting"), Memo(SuggestionJob)
         self._asked: SuggestionRequest | None = None
         self.found: Suggestions | None = None
         self.around: Settings | None = None
@@ -82,7 +84,7 @@ class Suggester(QObject):
         broken = (
             analysis.result.choice.method.user_criterion and analysis.result.reason
         )  # its reason is the better hint
-        return self.doubts and plain and not broken and analysis.settings != self._session.own_hints.taken
+        return self.doubts and plain and not broken and analysis.settings != self._session.image_hints.taken
 
     def _forget(self) -> None:
         self._worker.cancel()

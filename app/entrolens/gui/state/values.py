@@ -9,7 +9,7 @@ from typing import Any
 from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.extremes import display_span
-from entrolens.core.pixels.image import Image, is_colour, valid_or_none
+from entrolens.core.pixels.image import Image, valid_or_none
 from entrolens.core.settings import DEFAULTS, Settings, Trait, having
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.reading import ImageFile
@@ -56,7 +56,6 @@ class Look:
     compare_all: bool = False
     difference: bool = False
     pair: tuple[str, ...] = ("kapur", "otsu")
-    fuse: str = "or"
     shuffled: bool = False
     picture: str = "plane"  # what Explore shows beside the result
     outline: bool = False  # an overlay's style
@@ -96,25 +95,12 @@ class Request:
         return self.subject, slow, self.look.shuffled, self.revision
 
 
-def for_another_image(settings: Settings) -> Settings:
-    """Without what only made sense for the last image's size and values."""
-    return settings.reset(having(Trait.ONE_IMAGE))
-
-
 def with_only(known: Container[str], settings: Settings, look: Look) -> tuple[Settings, Look]:
     """Without the methods of a plug-in that is gone."""
     if not all(method in known for method in (*look.ticked, *look.pair)):
         pair = tuple(method if method in known else usual for method, usual in zip(look.pair, Look().pair, strict=True))
         look = replace(look, ticked=tuple(method for method in look.ticked if method in known), pair=pair)
     return settings if settings.method in known else settings.for_method(FIRST_SETTINGS.method), look
-
-
-def in_effect(settings: Settings, look: Look, subject: Source | Scene) -> Settings:
-    """The settings that make what the view shows. Only the Colour view fuses."""
-    settings = replace(settings, as_pages=settings.as_pages and isinstance(subject, Source) and subject.as_pages)
-    if look.view == "colour" and isinstance(subject, Source) and is_colour(subject.image):
-        return settings.overridden(fuse=look.fuse)
-    return replace(settings, fuse=None, manual_rgb=None)
 
 
 @dataclass(frozen=True)

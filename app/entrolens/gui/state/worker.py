@@ -36,6 +36,7 @@ class _Job:
     work: Callable[[], Iterable[Any]]
     deliver: Callable[[Any], None]
     cancelled: Event
+    writes: bool
     superseded: Event = field(default_factory=Event)
     progress: tuple[int, int] = (0, 0)
 
@@ -45,7 +46,10 @@ class _Job:
 
 
 class Worker(QObject):
-    """A job is a generator. What it yields is delivered on the GUI thread, and None only offers to stop."""
+    """One thread. Only the GUI thread may call it; a job's `work` runs on the worker's thread, and touches no widget.
+
+    `work` is a generator. What it yields is handed to `deliver` on the GUI thread, and None only offers to stop.
+    """
 
     busy_changed = Signal()
     failed = Signal(str)
@@ -65,6 +69,10 @@ class Worker(QObject):
         return any(not job.stale for job in self._jobs)
 
     @property
+    def is_writing(self) -> bool:
+        return any(job.writes and not job.stale for job in self._jobs)
+
+    @property
     def idle(self) -> bool:
         """Not even a stale job is still running."""
         return not self._jobs
@@ -80,12 +88,16 @@ class Worker(QObject):
         work: Callable[[], Iterable[Any]],
         deliver: Callable[[Any], None],
         interrupt: bool = True,
+        writes: bool = False,
     ) -> None:
-        """Without `interrupt` the running job goes on to its next yield, so that its work serves this one."""
+        """Without `interrupt` the running job goes on to its next yield, so that its work serves this one.
+
+        Quitting asks first while a job that `writes` files is unfinished.
+        """
         if self._closed:
             return
         self._supersede(interrupt)
-        job = _Job(label, work, deliver, Event())
+        job = _Job(label, work, deliver, Event(), writes)
         self._jobs.append(job)
         self._pool.submit(self._run, job)
         self.busy_changed.emit()

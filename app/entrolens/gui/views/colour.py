@@ -26,7 +26,7 @@ class ColourView(View):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes, opener: Opener) -> None:
         super().__init__(session, viewport, themes)
         options = {name: f"{name}: {meaning}" for name, meaning in FUSIONS.items()}
-        self.fuse = DropDown("Fusion", options, lambda fuse: session.show(fuse=fuse))
+        self.fuse = DropDown("Fusion", options, lambda fuse: session.change(fuse=fuse))
         self.automatic = button("Automatic", lambda: session.change(manual_rgb=None), "Drop thresholds set by hand")
         self.original, self.fused, self.direct = (Canvas(viewport, themes) for _ in range(3))
         self.channels = [Canvas(viewport, themes) for _ in RGB]
@@ -65,7 +65,7 @@ class ColourView(View):
         def pictures(result: Result | ColourResult, behind: Original) -> list[Picture]:
             return veiled(layers_of(result, analysis, behind), fusion.grey)
 
-        self.fuse.value = look.fuse
+        self.fuse.value = fusion.fuse
         self.automatic.setEnabled(analysis.settings.manual_rgb is not None)
         original = original_of(analysis)
         self.original.present(veiled([original], fusion.grey), original_title(analysis), analysis.source.title)

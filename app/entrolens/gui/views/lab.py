@@ -69,7 +69,7 @@ def _after_the_frame(work: Callable[[], object]) -> Iterator[object]:
 class LabView(View):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes) -> None:
         super().__init__(session, viewport, themes)
-        self._worker = session.new_worker("sweep")
+        self._worker = session.workers.add("sweep")
         self._asked: tuple[Scene, str, list[str], Settings, str] | None = None
         self.found: tuple[Floats, Mapping[str, Floats]] | None = None
         titles = {name: model.title for name, model in MODELS.items()}

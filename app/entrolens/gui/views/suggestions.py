@@ -126,7 +126,7 @@ class SuggestionsView(View):
             return "No two classes can be told apart in this image, so there is nothing to suggest."
         if self._suggester.around is not None:
             return "Masks near the first one."
-        if self.session.brush is not None:
+        if self.session.tools.brush is not None:
             return "Paint on any tile, and they are ranked again. Esc puts the brush away."
         if self._has_previews:
             return "These are previews from fewer pixels. The mask you click is computed in full."
