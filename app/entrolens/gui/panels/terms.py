@@ -11,9 +11,9 @@ from entrolens.core.basics.arrays import Floats
 from entrolens.core.choosing.method import LEVEL, Term
 from entrolens.core.histograms.levels import Scale, value_text
 from entrolens.core.masks.result import Result
+from entrolens.gui.kit.rich_text import draw_rich
 from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import RIGHT, figure_text
-from entrolens.gui.plots.shapes import draw_rich
 
 
 class Terms(QWidget):

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import QApplication
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.writing import write_bytes
 from entrolens.gui.export.figure import encode_png
+from entrolens.gui.kit.rich_text import forget_texts
 from entrolens.gui.main.window import MainWindow
-from entrolens.gui.plots.shapes import forget_texts
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
 
