@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QObject, QRectF
+from PySide6.QtGui import QFontMetrics
 
-from entrolens.gui.kit.theme import Themes
-from entrolens.gui.plots.axes import ticks_of
+from entrolens.gui.kit.theme import LIGHT, Themes
+from entrolens.gui.plots.axis import Axis
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.plots.shapes import Backdrop
 from tests.gui.user import pixels_of
@@ -12,14 +13,20 @@ from tests.gui.user import pixels_of
 @pytest.mark.parametrize(
     ("span", "logarithmic", "expected"),
     [
-        ((0, 250), False, {"0": 0, "100": 0.4, "200": 0.8}),
-        ((250, 0), False, {"0": 1, "100": 0.6, "200": 0.2}),
-        ((-20_000, 30_000), False, {"−20k": 0, "0": 0.4, "20k": 0.8}),
-        ((-2, 1), True, {"0.01": 0, "0.1": 1 / 3, "1": 2 / 3, "10": 1}),
+        ((0, 250), False, {"0": 0, "100": 100, "200": 200}),
+        ((250, 0), False, {"0": 0, "100": 100, "200": 200}),
+        ((-20_000, 30_000), False, {"−20k": -20_000, "0": 0, "20k": 20_000}),
+        ((-0.31, 0.05), False, {"−0.3": -0.3, "−0.2": -0.2, "−0.1": -0.1, "0": 0}),
+        ((-2, 1), True, {"0.01": -2, "0.1": -1, "1": 0, "10": 1}),
+        ((3, 5), True, {"1000": 3, "10⁴": 4, "10⁵": 5}),
     ],
 )
-def test_ticks_are_round_numbers_at_their_places(span, logarithmic, expected):
-    assert {text: share for share, text in ticks_of(span, 5, logarithmic)} == pytest.approx(expected)
+def test_ticks_are_round_numbers_at_their_places(qapp, span, logarithmic, expected):
+    axis = Axis("left")
+    axis.restyle(LIGHT, qapp.font())
+    axis.logarithmic = logarithmic
+    ((spacing, values),) = axis.tickValues(*span, 8 * QFontMetrics(qapp.font()).height())
+    assert dict(zip(axis.tickStrings(values, 1, spacing), values, strict=True)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("y_range", [(0, 40), (40, 0)])

@@ -8,22 +8,31 @@ from entrolens.core.masks.result import Result
 from entrolens.core.methods.two_dimensional import MEAN_CUT
 from entrolens.gui.kit.theme import pen
 from entrolens.gui.plots.parameter_plots import colour_map
-from entrolens.gui.plots.shapes import Annotation, Backdrop, Dot, Rule
+from entrolens.gui.plots.shapes import Annotation, Backdrop, Corner, Rule
 from entrolens.gui.plots.threshold_plot import ThresholdPlot
+
+_QUADRANTS = (
+    Corner("<b>A</b>", right=False, bottom=False),
+    Corner("<b>B</b>", right=True, bottom=False),
+    Corner("<b>C</b>", right=True, bottom=True),
+    Corner("<b>D</b>", right=False, bottom=True),
+)
 
 
 class CooccurrencePlot(ThresholdPlot):
+    zooms = False
+
     def show_matrix(self, result: Result, matrix: Counts, colour: str) -> None:
         low, high = self.follow(result)
         self._matrix = matrix
         self._of_means = result.choice.method.table == "means"
         if self.is_new(result.counted, self._of_means):
             shares = np.where(matrix > 0, np.log1p(matrix) / np.log1p(max(matrix.max(), 1)), np.nan)
-            picture = Backdrop(
-                colour_map(shares.T if self._of_means else shares), QRectF(low, low, high - low, high - low)
-            )
+            first, last = self._whole
+            place = QRectF(first, first, last - first, last - first)
+            picture = Backdrop(colour_map(shares.T if self._of_means else shares), place)
             self.chart([], (low, high), (high, low), picture=picture)
-        annotations: list[Annotation] = [*self.own_rules(colour, handle=True)]
+        annotations: list[Annotation] = [*self.own_rules(colour)]
         if self._of_means:
             cuts = result.choice.curve.terms.get(MEAN_CUT)
             if result.level is not None and cuts is not None and np.isfinite(best := np.take(cuts, result.level)):
@@ -31,16 +40,7 @@ class CooccurrencePlot(ThresholdPlot):
             self.annotate(annotations, "Pixels, log scale; 3 × 3 mean down", "own value")
             return
         if result.cut is not None:
-            cut = self.at(result.cut)
-            dark, bright = (low + cut) / 2, (cut + high) / 2
-            annotations.append(Rule(cut, pen(colour, 2), horizontal=True))
-            for name, x, y in (
-                ("A", dark, dark),
-                ("B", bright, dark),
-                ("C", bright, bright),
-                ("D", dark, bright),
-            ):
-                annotations.append(Dot(x, y, self.theme.text, radius=0, label=f"<b>{name}</b>"))
+            annotations += [Rule(self.at(result.cut), pen(colour, 2), horizontal=True), *_QUADRANTS]
         self.annotate(annotations, "Pairs t<sub>ij</sub>, log scale; i down", "neighbour j")
 
     def readout(self, x: float, y: float) -> list[tuple[str, str]]:

@@ -1,9 +1,9 @@
 """The histogram, the criterion and the score, each against the threshold."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from PySide6.QtGui import QPen
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.memo import Kept
@@ -14,13 +14,17 @@ from entrolens.core.scoring.scores import Metric
 from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.kit.widgets import figure_text
 from entrolens.gui.kit.wording import as_markup
+from entrolens.gui.plots.legend import Entry, sample_of
 from entrolens.gui.plots.marked import satisfying, under_marks, verdict
+from entrolens.gui.plots.peaks import clear_optima
 from entrolens.gui.plots.plot import padded_range
 from entrolens.gui.plots.shapes import Annotation, Dot, Line, Rule
 from entrolens.gui.plots.threshold_plot import ThresholdPlot
 
-_MOST_OPTIMA = 24
 _DEPTH = 10  # how far a plot reaches from the optimum, in distances from it to the curve's median
+_CURRENT_WIDTH, _OTHER_WIDTH = 2.4, 1.0  # of curves, in pixels
+# What the foot and the top of rescaled curves are called, if all their methods pick alike.
+_ENDS = {frozenset({"max"}): ("low", "best"), frozenset({"min"}): ("best", "high")}
 
 
 def splits_of(result: Result) -> Floats:
@@ -39,9 +43,11 @@ class HistogramPlot(ThresholdPlot):
         log: bool,
         colour: str,
         name: str,
-        heading: str = "Pixels",
+        heading: str = "Histogram",
         marked: MarkedValues | None = None,
+        titles: Mapping[str, str] | None = None,
     ) -> None:
+        """`name` is markup, and goes before the thresholds. `titles` are as for the criterion."""
         x_range, theme = self.follow(result), self.theme
         if self.is_new(result.distribution, log):
             counts = result.distribution.frequencies
@@ -49,20 +55,19 @@ class HistogramPlot(ThresholdPlot):
             y_range = (np.log10(0.5) if log else 0, max(heights.max(), 1) * 1.08)
             self.chart([bars(result, heights, theme.bars)], x_range, y_range, log_y=log)
         annotations: list[Annotation] = [
-            Rule(self.at(value), theme.pen(other.method), f"{as_markup(other.choice.method.name)} {value_text(value)}")
-            for other in others
-            for value in other.thresholds
+            *(Rule(self.at(t), theme.pen(other.method, _OTHER_WIDTH)) for other in others for t in other.thresholds),
+            *self.own_rules(colour),
         ]
-        for rule, value in zip(self.own_rules(colour, handle=True), result.thresholds, strict=True):
-            shown = value_text(value) if len(result.thresholds) > 1 else f"{name} {value_text(value)}"
-            annotations.append(replace(rule, label=f"<b>{shown.strip()}</b>"))
+        legend = [_naming_thresholds(one, *_names(one, titles), theme.hue(one.method)) for one in others]
+        title = _names(result, titles)[0] if titles and not result.manual else name
+        legend.append(_naming_thresholds(result, title or "t =", name or "t =", colour, current=True))
         heading += ", smoothed" * result.distribution.smooth
         if marked is not None:
             annotations, heading = (
                 [*under_marks(marked, result), *annotations],
                 f"<span>{heading}: {verdict(marked, result)}</span>",
             )
-        self.annotate(annotations, heading)
+        self.annotate(annotations, heading, legend=legend)
 
     def readout(self, x: float, y: float) -> list[tuple[str, str]]:
         if self.result is None:
@@ -70,36 +75,57 @@ class HistogramPlot(ThresholdPlot):
         scale, counts = self.result.scale, self.result.histogram
         level = int(np.searchsorted(scale.edges[1:-1], x))
         where = f"level {level}" if scale.merges_values else f"value {round(x)}"
-        return [(f"{where}: {counts[level]:,} pixels", self.theme.text)]
+        named = [(entry.wordings[0], entry.colour) for entry in reversed(self.legend)] if len(self.legend) > 1 else []
+        return [(f"{where}: {counts[level]:,} pixels", self.theme.text), *named]
+
+
+def _names(result: Result, titles: Mapping[str, str] | None) -> tuple[str, str]:
+    """The method's name as markup, with its parameter and without."""
+    name = result.choice.method.name
+    return as_markup((titles or {}).get(result.method, name)), as_markup(name)
+
+
+def _naming_thresholds(result: Result, title: str, name: str, colour: str, current: bool = False) -> Entry:
+    values = ", ".join(map(value_text, result.thresholds)) or "none"
+    fullest = f"{title} {values}" if title == name else f"{title}: {values}"
+    return Entry((fullest, f"{name} {values}", values), colour, current)
 
 
 class CriterionPlot(ThresholdPlot):
-    def __init__(self, themes: Themes, name: str, axis_digits: int = 6) -> None:
-        super().__init__(themes, name, axis_digits)
+    def __init__(self, themes: Themes, name: str, axis_digits: int = 6, x_numbers: bool = True) -> None:
+        super().__init__(themes, name, axis_digits, x_numbers)
         self._others: Sequence[Result] = ()
         self._beside = Kept[list[Line]]()
+        self._dotted: list[int] = []
 
     def release(self) -> None:
         super().release()
         self._others = ()
 
     def show_result(
-        self, result: Result, others: Sequence[Result], colour: str, x_label: str, marked: MarkedValues | None = None
+        self,
+        result: Result,
+        others: Sequence[Result],
+        colour: str,
+        x_label: str,
+        marked: MarkedValues | None = None,
+        titles: Mapping[str, str] | None = None,
     ) -> None:
-        x_range, theme, choice = self.follow(result), self.theme, result.choice
+        """`titles` are methods' names with their parameters, as plain text."""
+        x_range, theme, choice, splits = self.follow(result), self.theme, result.choice, splits_of(result)
         self._others = others
-        own = _comparable(result) if others else choice.curve.plotted
         if self.is_new(choice, *(other.choice for other in others)):
             beside = self._beside.get((theme, [other.choice for other in others]), lambda: self._lines_of(others))
-            line = Line(splits_of(result), own, pen(colour, 2.2), result.choice.method.symbol if others else "")
+            rescaled = _comparable(result)
+            line = Line(splits, rescaled if others else choice.curve.plotted, pen(colour, _CURRENT_WIDTH))
             self.chart([*beside, line], x_range, padded_range([np.array((0, 1) if others else _telling_range(result))]))
-        splits = splits_of(result)
-        optima = np.array(choice.optima, int)
-        best = optima[np.argsort(-choice.merit[optima], kind="stable")[:_MOST_OPTIMA]].tolist()
+            foot, top = _ENDS.get(frozenset(one.choice.method.picks for one in (result, *others)), ("low", "high"))
+            self.y_names = ((0, foot), (1, top)) if others else ()
+            self._dotted = clear_optima(choice, rescaled)
         current = [result.scale.split_nearest(value) for value in result.thresholds]
         self.optima = [
-            Dot(splits[t], own[t], colour, filled=t in current, radius=5 if t in choice.levels else 3)
-            for t in reversed(dict.fromkeys([*choice.levels, *best]))
+            Dot(splits[t], self.lines[-1].y[t], colour, filled=t in current, radius=5 if t in choice.levels else 3.5)
+            for t in reversed(dict.fromkeys([*self._dotted, *(t for t in current if t in choice.optima)]))
         ]
         annotations: list[Annotation] = [
             *(satisfying(marked, result) if marked else ()),
@@ -108,11 +134,10 @@ class CriterionPlot(ThresholdPlot):
         ]
         if choice.curve.guide is not None and not others:
             annotations.insert(0, Rule(choice.curve.guide, pen(theme.muted, 1, (4, 3)), horizontal=True))
-        symbol = result.choice.method.symbol
-        heading = (
-            "Criteria, rescaled" if others else f"{symbol} in Rényi's form" if choice.curve.is_squeezed else symbol
-        )
-        self.annotate(annotations, heading, x_label)
+        legend = [_naming_curve(one, theme.pen(one.method), titles) for one in others]
+        form = " in Rényi's form" * (choice.curve.is_squeezed and not others)  # the axis shows its values
+        legend.append(_naming_curve(result, pen(colour), titles, form, current=True))
+        self.annotate(annotations, "Criterion against t", x_label, legend)
 
     def readout(self, x: float, y: float) -> list[tuple[str, str]]:
         if self.result is None:
@@ -125,10 +150,16 @@ class CriterionPlot(ThresholdPlot):
         return rows
 
     def _lines_of(self, others: Sequence[Result]) -> list[Line]:
-        return [
-            Line(splits_of(one), _comparable(one), self.theme.pen(one.method, 1), one.choice.method.symbol, still=True)
-            for one in others
-        ]
+        return [Line(splits_of(one), _comparable(one), self.theme.pen(one.method, _OTHER_WIDTH)) for one in others]
+
+
+def _naming_curve(
+    result: Result, stroke: QPen, titles: Mapping[str, str] | None, form: str = "", current: bool = False
+) -> Entry:
+    symbol, (title, name) = f"{sample_of(stroke)} {result.choice.method.symbol}", _names(result, titles)
+    symbol += form
+    joint = ", " if form else " "
+    return Entry((symbol + joint + title, symbol + joint + name, symbol), stroke.color().name(), current)
 
 
 def _telling_range(result: Result) -> tuple[float, float]:
@@ -158,13 +189,14 @@ class ScorePlot(ThresholdPlot):
         if self.is_new(result.counted, id(curve)):
             self.chart([Line(splits, shown, pen(theme.text, 1.6))], x_range)
         annotations: list[Annotation] = [*self.own_rules(colour)]
-        self.optima = []
+        self.optima, legend = [], []
         if (best := metric.best(curve)) is not None:
-            words = f"best {metric.text(curve[best])} at {value_text(result.scale.threshold(best))}"
+            score, where = metric.text(curve[best]), value_text(result.scale.threshold(best))
+            legend = [Entry((f"○ best {score} at {where}", f"○ {score} at {where}"), theme.muted)]
             height = min(shown[best], self.y_range[1])  # a perfect PSNR is infinite
-            self.optima = [Dot(splits[best], height, theme.text, filled=False, label=words)]
+            self.optima = [Dot(splits[best], height, theme.text, filled=False)]
         cleaned = ", before cleaning" if result.cleaned else ""
-        self.annotate([*annotations, *self.optima], metric.heading + cleaned, x_label)
+        self.annotate([*annotations, *self.optima], metric.heading + cleaned, x_label, legend)
 
     def readout(self, x: float, y: float) -> list[tuple[str, str]]:
         if self.result is None:

@@ -56,7 +56,7 @@ class ParameterPlot(Plot):
             self.chart(lines, self._span(), log_x=parameter.logarithmic, log_y=log_y)
         x = float(self._along(now[0]))
         annotations: list[Annotation] = [
-            Rule(x, pen(self.theme.text, 1.2), handle=True),
+            Rule(x, pen(self.theme.text, 1.2)),
             *(Dot(x, float(y), colour) for y in dots),
         ]
         self.annotate(annotations, heading, parameter.label if labelled else "")
@@ -116,7 +116,7 @@ class HeatMap(ParameterPlot):
             self.chart(ridges, (left, right), (low, high), log_x=parameter.logarithmic, picture=picture)
         x = float(self._along(value))
         annotations: list[Annotation] = [
-            Rule(x, pen("#ff8a3d", 1.5), handle=True),
+            Rule(x, pen("#ff8a3d", 1.5)),
             *(Dot(x, t, "#ff8a3d") for t in result.thresholds),
         ]
         self.annotate(

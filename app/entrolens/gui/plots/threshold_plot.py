@@ -8,20 +8,24 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from entrolens.core.masks.result import Result
 from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.plots.plot import Plot
-from entrolens.gui.plots.shapes import Dot, Rule
+from entrolens.gui.plots.shapes import Dot, Rule, share_of
 
-_GRIP = 8
+_GRIP = 8  # pixels within which a click takes a dot
+_ZOOM_PER_EIGHTH_DEGREE = 0.998  # a notch of the wheel, 15 degrees, takes off about a fifth
+_NARROWEST = 1 / 2000  # of all the values: some 30 levels of 65,536
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Down: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Up: 1}
-_HINT = "Drag, or use the arrow keys, to set the threshold. Click a hollow dot to take it. Scroll to zoom."
+_HINT = "Drag, or use the arrow keys, to set the threshold. Click a hollow dot to take it."
 
 
 class ThresholdPlot(Plot):
     moved = Signal(object, bool)  # the thresholds wanted, None for automatic; whether a drag goes on
     released = Signal()
     zoomed = Signal(float, float)
+    legend_rows = 1  # so that the data stay in place while a threshold moves
+    zooms = True
 
-    def __init__(self, themes: Themes, name: str, axis_digits: int = 6) -> None:
-        super().__init__(themes, name, axis_digits)
+    def __init__(self, themes: Themes, name: str, axis_digits: int = 6, x_numbers: bool = True) -> None:
+        super().__init__(themes, name, axis_digits, x_numbers)
         self.result: Result | None = None
         self.optima: Sequence[Dot] = ()
         self._wanted: list[float] = []  # may run ahead of the result, so that quick key presses add up
@@ -29,12 +33,12 @@ class ThresholdPlot(Plot):
         self._whole = self._start = self._zoom = (0.0, 1.0)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.SplitHCursor)
-        self.setStatusTip(_HINT)
+        self.setStatusTip(_HINT + " Scroll to zoom." * self.zooms)
 
     def follow(self, result: Result) -> tuple[float, float]:
         """Take a result as the one to adjust, and return the x range to show."""
         self.result, self._wanted = result, list(result.thresholds)
-        self._whole = (float(result.scale.edges[0]), float(result.scale.edges[-1]))
+        self._whole = self._x_limits = (float(result.scale.edges[0]), float(result.scale.edges[-1]))
         if (start := result.counted.narrow_span or self._whole) != self._start:
             self._start = self._zoom = start
         return self._zoom
@@ -43,9 +47,9 @@ class ThresholdPlot(Plot):
         super().release()
         self.result = None
 
-    def own_rules(self, colour: str, handle: bool = False) -> list[Rule]:
+    def own_rules(self, colour: str) -> list[Rule]:
         thresholds = self.result.thresholds if self.result else ()
-        return [Rule(self.at(value), pen(colour, 2), handle=handle) for value in thresholds]
+        return [Rule(self.at(value), pen(colour, 2)) for value in thresholds]
 
     def at(self, threshold: float) -> float:
         """A whole threshold is drawn between its own bar and the next."""
@@ -88,12 +92,13 @@ class ThresholdPlot(Plot):
         self.released.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        (left, right), (first, last) = self._zoom, self._whole
-        x, factor = self.to_data(event.position())[0], 0.998 ** event.angleDelta().y()
-        width = min(max((right - left) * factor, (last - first) / 2000), last - first)
-        if right > left:
-            start = min(max(x - (x - left) * width / (right - left), first), last - width)
-            self.zoomed.emit(start, start + width)
+        if not self.zooms or self.result is None:
+            event.ignore()
+            return
+        left, right = (share_of(end, self._contents().x_limits) for end in self.x_range)
+        factor = max(_ZOOM_PER_EIGHTH_DEGREE ** event.angleDelta().y(), min(_NARROWEST / (right - left), 1))
+        self.zoom_to(*self._built().zoomed(factor, self.to_data(event.position())[0]))
+        self.zoomed.emit(*self._zoom)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
@@ -139,7 +144,9 @@ class ThresholdPlot(Plot):
 
 
 def link(*plots: ThresholdPlot) -> None:
-    """One x axis for all."""
+    """One x axis for all, with their edges in line."""
     for source in plots:
+        source.axis_digits = max(plot.axis_digits for plot in plots)
         for target in plots:
-            source.zoomed.connect(target.zoom_to)
+            if target is not source:
+                source.zoomed.connect(target.zoom_to)

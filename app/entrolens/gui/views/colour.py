@@ -30,7 +30,7 @@ class ColourView(View):
         self.automatic = button("Automatic", lambda: session.change(manual_rgb=None), "Drop thresholds set by hand")
         self.original, self.fused, self.direct = (Canvas(viewport, themes) for _ in range(3))
         self.channels = [Canvas(viewport, themes) for _ in RGB]
-        self.histograms = [HistogramPlot(themes, f"Histogram of {name}", 5) for name in RGB]
+        self.histograms = [HistogramPlot(themes, f"Histogram of {name}", 5, x_numbers=False) for name in RGB]
         self.curves = [CriterionPlot(themes, f"Criterion of {name}", 5) for name in RGB]
         grid = QGridLayout()
         grid.setSpacing(4)

@@ -44,7 +44,6 @@ from entrolens.gui.views.view import (
     original_title,
     result_pictures,
     shows_errors,
-    thresholds_text,
 )
 
 
@@ -103,7 +102,7 @@ class LabView(View):
         key = ERROR_KEY if shows_errors(analysis, result) else ()
         self.result.present(result_pictures(analysis, result), method_title(analysis, result), "", colour, key)
         self.scene.leave_room_for_key(bool(key))
-        heading = f"{thresholds_text(result.thresholds)} · {METRICS[name].heading} {score}"
+        heading = f"Histogram · {METRICS[name].heading} {score}"
         self.histogram.show_result(result, (), look.log, colour, "", heading)
         self._sweep_again()
 

@@ -1,0 +1,186 @@
+"""pyqtgraph's items, each of which presents one kind of shape.
+
+They are given shares of a range, from 0 to 1, since Qt's transforms fail on very large and very small values.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen
+
+from entrolens.core.basics.arrays import Array
+from entrolens.gui.kit.theme import pen
+from entrolens.gui.plots.shapes import Backdrop, Dot, Line, Range, Rule, Strip, share_of
+
+_BEYOND = (-1.0, 2.0)  # shares at which data are cut off: far outside the plot, a dashed line takes ages to stroke
+_STRIP_HEIGHT, _STRIP_PITCH, _NARROWEST_SPAN = 6, 7, 2  # pixels
+_DOT_OUTLINE = 1.3  # pixels
+
+
+class Frame(NamedTuple):
+    """What an item's place and look depend on, besides its shape."""
+
+    x_limits: Range
+    x_range: Range
+    y_range: Range
+    width: float
+    height: float
+    weight: float  # of lines, which grows with the type
+    ground: str
+
+
+class Pool:
+    """Items of one kind, made when they are first needed. Only those whose arguments have changed are touched."""
+
+    def __init__(self, make: Callable[[], Any], add: Callable[[Any], object], layer: int) -> None:
+        self._make, self._add, self._layer = make, add, layer
+        self.items: list[Any] = []
+        self._shown: dict[int, tuple[object, ...]] = {}
+
+    def present(self, wanted: Iterable[tuple[object, ...]]) -> None:
+        before, self._shown = self._shown, dict(enumerate(wanted))
+        for index, arguments in self._shown.items():
+            if index == len(self.items):
+                self.items.append(self._make())
+                self.items[index].setZValue(self._layer)
+                self._add(self.items[index])
+            if arguments != before.get(index):
+                self.items[index].present(*arguments)
+        for index in before.keys() ^ self._shown.keys():
+            self.items[index].setVisible(index in self._shown)
+
+
+class CurveItem(pg.PlotCurveItem):
+    def present(self, line: Line, frame: Frame) -> None:
+        x, y = _thinned(line, frame)
+        if line.pen is not None:
+            self.setData(x, y, pen=_weighted(line.pen, frame), stepMode=None, fillLevel=None, connect="finite")
+        else:
+            self.setData(x, np.nan_to_num(y), pen=None, stepMode="center", fillLevel=0, brush=line.fill, connect="all")
+
+    def boundingRect(self) -> QRectF:
+        view = self.getViewBox()
+        return QRectF(view.viewRect()) if isinstance(view, pg.ViewBox) else QRectF()
+
+    def paint(self, painter: QPainter, *rest: object) -> None:
+        if self.opts["pen"] is None:
+            # In one piece: pyqtgraph fills by sections, whose seams show in a figure.
+            painter.fillPath(self.getPath(), self.opts["brush"])
+        else:
+            _stroke(painter, self.getPath(), self.opts["pen"], smooth=True)
+
+
+class RuleItem(pg.InfiniteLine):
+    def present(self, rule: Rule, frame: Frame) -> None:
+        if self.angle != (angle := 0 if rule.horizontal else 90):
+            self.setAngle(angle)
+        self.setPen(_weighted(rule.pen, frame))
+        self.setPos(min(max(share_of(rule.at, frame.y_range if rule.horizontal else frame.x_limits), -1), 2))
+
+    def paint(self, painter: QPainter, *rest: object) -> None:
+        along, path = self.boundingRect(), QPainterPath()
+        path.moveTo(along.left(), 0)
+        path.lineTo(along.right(), 0)
+        _stroke(painter, path, self.pen, smooth=False)
+
+
+class DotsItem(pg.ScatterPlotItem):
+    def __init__(self) -> None:
+        super().__init__(useCache=False, antialias=True)  # cached dots would be bitmaps in a figure
+
+    def present(self, dots: Sequence[Dot], frame: Frame) -> None:
+        sizes = [2 * dot.radius * frame.weight**0.5 for dot in dots]
+        self.setData(
+            x=np.clip([share_of(dot.x, frame.x_limits) for dot in dots], *_BEYOND),
+            y=np.clip([share_of(dot.y, frame.y_range) for dot in dots], *_BEYOND),
+            size=sizes,
+            brush=[dot.colour if dot.filled else frame.ground for dot in dots],
+            pen=[  # a symbol is scaled by its size, and its pen with it
+                pen(frame.ground if dot.filled else dot.colour, _DOT_OUTLINE / size)
+                for dot, size in zip(dots, sizes, strict=True)
+            ],
+        )
+
+
+class StripItem(pg.BarGraphItem):
+    def __init__(self) -> None:
+        super().__init__(x0=[0], width=0, height=0, pen=pg.mkPen(None))
+
+    def present(self, strip: Strip, frame: Frame) -> None:
+        starts, ends = share_of(np.array(strip.spans, float), frame.x_limits).clip(*_BEYOND).T
+        left, right = (share_of(end, frame.x_limits) for end in frame.x_range)
+        widths = np.maximum(ends - starts, _NARROWEST_SPAN * (right - left) / frame.width)
+        foot, height = (0, frame.height) if strip.row is None else (strip.row * _STRIP_PITCH + 1, _STRIP_HEIGHT)
+        self.setOpts(
+            x0=starts, width=widths, y0=foot / frame.height, height=height / frame.height, brush=QColor(strip.colour)
+        )
+
+
+class BackdropItem(pg.ImageItem):
+    def present(self, picture: Backdrop, frame: Frame) -> None:
+        place, x_limits, y_range = picture.place, frame.x_limits, frame.y_range
+        self.setImage(picture.colours, autoLevels=False, autoDownsample=False, axisOrder="row-major")
+        first = QPointF(share_of(place.left(), x_limits), share_of(place.top(), y_range))
+        self.setRect(QRectF(first, QPointF(share_of(place.right(), x_limits), share_of(place.bottom(), y_range))))
+
+
+class Label(pg.TextItem):
+    """Markup, placed in pixels."""
+
+    def __init__(self, margin: int = 0) -> None:
+        super().__init__()
+        self.textItem.document().setDocumentMargin(margin)
+
+    def present(self, html: str, font: QFont, colour: str, place: QPointF, anchor: tuple[float, float]) -> None:
+        """`anchor` is the point of the text that lies at `place`, in shares of its width and height."""
+        if font != self.textItem.font():
+            self.setFont(font)
+        self.textItem.setDefaultTextColor(QColor(colour))
+        self.textItem.setHtml(f"<span>{html}</span>")
+        self.setAnchor(anchor)
+        self.setPos(place)
+
+
+class BoxedLabel(Label):
+    def __init__(self) -> None:
+        super().__init__(margin=2)
+
+    def present(self, ground: QColor, outline: str, *text: Any) -> None:  # type: ignore[override]
+        self.fill, self.border = pg.mkBrush(ground), pen(outline)
+        super().present(*text)
+
+
+def _stroke(painter: QPainter, path: QPainterPath, stroke: QPen, smooth: bool) -> None:
+    """In pixels. pyqtgraph's way needs a cosmetic pen, which is too thin at 200 % and breaks in SVG viewers."""
+    in_pixels = painter.worldTransform().map(path)
+    painter.resetTransform()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+    painter.strokePath(in_pixels, stroke)
+
+
+def _weighted(stroke: QPen, frame: Frame) -> QPen:
+    heavier = QPen(stroke)
+    heavier.setWidthF(stroke.widthF() * frame.weight)
+    return heavier
+
+
+def _thinned(line: Line, frame: Frame) -> tuple[Array, Array]:
+    """The part in view, at no more points than the screen can show. Peaks and dips are kept.
+
+    pyqtgraph's own downsampling loses every peak that is near a NaN, and cannot thin bars.
+    """
+    with np.errstate(all="ignore"):
+        x = share_of(line.x, frame.x_limits)
+        y = np.where(np.isfinite(line.y), share_of(line.y, frame.y_range), np.nan).clip(*_BEYOND)
+    left, right = line.x.searchsorted(frame.x_range)
+    first, last = max(left - 1, 0), min(right + 1, len(y))
+    starts = np.arange(first, last, max((last - first) // int(frame.width), 1))
+    if line.pen is None:
+        return x[np.append(starts, last)], np.fmax.reduceat(y[:last], starts)
+    if len(starts) >= last - first:
+        return x[starts], y[starts]
+    extremes = [extreme.reduceat(y[:last], starts) for extreme in (np.fmin, np.fmax)]
+    return np.repeat(x[starts], 2), np.stack(extremes, axis=1).ravel()
