@@ -27,27 +27,27 @@ def maximin(seen: Distribution) -> Curve:
 
 
 def _entropy_shares(seen: Distribution) -> Floats:
-    """H_s / H_n, and the rest."""
+    """H_t / H_n, and the rest."""
     gains = x_log_x(seen.p)
     return over_both(gains) / gains.sum()
 
 
 def pun(seen: Distribution) -> Curve:
-    """Section 2: the evaluation function f(s), an upper bound of φ(s)."""
+    """Section 2: the evaluation function f(t), an upper bound of φ(t)."""
     peaks = np.stack([np.maximum.accumulate(seen.p)[:-1], np.maximum.accumulate(seen.p[::-1])[-2::-1]])
     entropy_shares = _entropy_shares(seen)
     bound = (entropy_shares * np.log(seen.shares) / np.log(peaks)).sum(axis=0)
     bounded = x_log_x(seen.shares).sum(axis=0) / x_log_x(seen.p).sum()
     terms = {
-        "φ(s)": bounded,
-        "P<sub>s</sub>": seen.shares[0],
-        "H<sub>s</sub>/H<sub>n</sub>": entropy_shares[0],
+        "φ(t)": bounded,
+        "P<sub>t</sub>": seen.shares[0],
+        "H<sub>t</sub>/H<sub>n</sub>": entropy_shares[0],
     }
     return Curve(bound, terms)
 
 
 def _pun_sketch(seen: Distribution, curve: Curve, t: int) -> Sketch:
-    return Sketch("f(s) above the φ(s) that it bounds", {"f(s)": curve.values, "φ(s)": np.asarray(curve.terms["φ(s)"])})
+    return Sketch("f(t) above the φ(t) that it bounds", {"f(t)": curve.values, "φ(t)": np.asarray(curve.terms["φ(t)"])})
 
 
 def pun_anisotropy(seen: Distribution) -> Curve:
@@ -77,7 +77,7 @@ def kapur_anisotropy(seen: Distribution) -> Curve:
         answer = crossings[first_least(np.abs(share[crossings] - 0.5))]
     else:
         answer = splits[first_least(np.abs(gap))]
-    terms = {"H<sub>s</sub>/H<sub>n</sub>": entropy_share, "P<sub>s</sub>": share}
+    terms = {"H<sub>t</sub>/H<sub>n</sub>": entropy_share, "P<sub>t</sub>": share}
     return Curve(g, terms, terms, answers=(int(answer), *crossings.tolist()), guide=1.0)
 
 
@@ -95,7 +95,7 @@ def johannsen_bille(seen: Distribution) -> Curve:
 _FAMILY = "Shannon entropy"
 _KAPUR = "Kapur, Sahoo and Wong (1985)"
 METHODS = (
-    Method("kapur", "Kapur", _FAMILY, "ψ(s)", f"{_KAPUR}, eq. 18", kapur, class_score=class_entropy),
+    Method("kapur", "Kapur", _FAMILY, "ψ(t)", f"{_KAPUR}, eq. 18", kapur, class_score=class_entropy),
     Method(
         "kapur-maximin",
         "Kapur maximin",
@@ -104,17 +104,17 @@ METHODS = (
         "Brink (1991), as in Brink (1994), before eq. 15",
         maximin,
     ),
-    Method("pun", "Pun", _FAMILY, "f(s)", f"Pun (1980), as in {_KAPUR}, section 2", pun, sketch=_pun_sketch),
+    Method("pun", "Pun", _FAMILY, "f(t)", f"Pun (1980), as in {_KAPUR}, section 2", pun, sketch=_pun_sketch),
     Method(
         "pun-anisotropy",
         "Pun anisotropy",
         _FAMILY,
-        "P<sub>s</sub>",
+        "P<sub>t</sub>",
         f"Pun (1981), as in {_KAPUR}, eqs. 11, 12",
         pun_anisotropy,
         "rule",
     ),
-    Method("kapur-anisotropy", "Kapur anisotropy", _FAMILY, "g(s)", f"{_KAPUR}, eq. 13", kapur_anisotropy, "rule"),
+    Method("kapur-anisotropy", "Kapur anisotropy", _FAMILY, "g(t)", f"{_KAPUR}, eq. 13", kapur_anisotropy, "rule"),
     Method(
         "johannsen-bille", "Johannsen-Bille", _FAMILY, "S + S′", "Johannsen and Bille (1982)", johannsen_bille, "min"
     ),

@@ -21,7 +21,10 @@ from entrolens.gui.plots.sketch_plot import SketchPlot
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
-_NOTATION = "0 marks the dark class and 1 the bright. p is a level's share of the pixels, and P a class's."
+_NOTATION = (
+    "t is the threshold, which Kapur's and Pal's papers call s. 0 marks the dark class and 1 the bright. "
+    "p is a level's share of the pixels, and P a class's."
+)
 _CASES = ("works", "fails")
 _LINKS = Qt.TextInteractionFlag.LinksAccessibleByMouse | Qt.TextInteractionFlag.LinksAccessibleByKeyboard
 
