@@ -22,6 +22,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Explanation:
+    headline: str
     formula: list[str]  # lines of LaTeX
     idea: str
     works: str
