@@ -42,9 +42,11 @@ def count_objects(result: Result | ColourResult) -> int:
 class ObjectTable:
     """Objects are labelled from 1, in the order of their first pixels."""
 
-    def __init__(self, mask: Rows, image: Image) -> None:
+    def __init__(self, mask: Rows, image: Image, readable: bool = False) -> None:
+        """Sizes are in the file's unit, or if `readable` in one that suits them."""
         self._parts, self.image = Components(mask, through_corners=True), image
         calibration = origin_of(image).calibration
+        calibration = calibration.readable() if readable else calibration
         self.calibration = calibration if calibration.is_measured else UNCALIBRATED
         self.count, self.unit = self._parts.count, self.calibration.unit or "px"
 

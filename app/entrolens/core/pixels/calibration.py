@@ -8,6 +8,7 @@ _METRES = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 0.01, "inch":
 _SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
 _SPELLINGS |= {"inches": "inch", "in": "inch", "meter": "m", "angstrom": "Å"}
 _SCREEN_DPI = (72, 96)
+_READABLE = (0.05, 1000)  # a pixel's sizes that need neither an exponent nor a row of zeros
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,24 @@ class Calibration:
     def transposed(self) -> "Calibration":
         return replace(self, width=self.height, height=self.width)
 
+    def readable(self) -> "Calibration":
+        """In the metric unit that suits a pixel's size, where the file's own gives figures such as 6.45e-05 cm."""
+        if self.unit not in _METRES or self.unit == "inch" or _READABLE[0] <= self.width < _READABLE[1]:
+            return self
+        metres = self.width * _METRES[self.unit]
+        unit = next((unit for unit in ("m", "mm", "µm") if metres / _METRES[unit] >= _READABLE[0]), "nm")
+        factor = _METRES[self.unit] / _METRES[unit]
+        spacing = self.spacing and self.spacing * factor
+        return replace(self, width=self.width * factor, height=self.height * factor, unit=unit, spacing=spacing)
+
     def __str__(self) -> str:
         if not self.is_measured:
             return ""
+        shown = self.readable()
         across, down, unit = (
             (*self.dpi, "dpi")
             if self.dpi and self.unit == "inch"
-            else (self.width, self.height, f"{self.unit} a pixel")
+            else (shown.width, shown.height, f"{shown.unit} a pixel")
         )
         return " × ".join(dict.fromkeys((f"{across:.4g}", f"{down:.4g}"))) + f" {unit}"
 

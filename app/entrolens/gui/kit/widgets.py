@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
 from PySide6.QtCore import QObject, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
@@ -271,6 +272,11 @@ def silenced(*objects: QObject) -> Iterator[None]:
 def set_checked(box: QCheckBox, checked: bool) -> None:
     with silenced(box):
         box.setChecked(checked)
+
+
+def measure_text(value: float) -> str:
+    """A length or an area, to four figures and never with an exponent."""
+    return np.format_float_positional(value, 4 if abs(value) < 1000 else 0, fractional=abs(value) >= 1000, trim="-")
 
 
 def figure_text(value: float, digits: int = 5) -> str:

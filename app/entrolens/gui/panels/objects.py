@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from entrolens.core.masks.objects import ObjectTable
 from entrolens.gui.canvas.viewport import Viewport
-from entrolens.gui.kit.widgets import RIGHT, button, column, figure_text, for_reading, label, row
+from entrolens.gui.kit.widgets import RIGHT, button, column, figure_text, for_reading, label, measure_text, row
 from entrolens.gui.state.object_counter import ObjectCounter
 
 _Index = QModelIndex | QPersistentModelIndex
 _FIRST = ("label", "area", "mean", "diameter")
+_SIZES = ("area", "diameter")
 _NO_PARENT = QModelIndex()
 
 
@@ -52,7 +53,7 @@ class _Model(QAbstractTableModel):
                 if isinstance(value, bool)
                 else str(value)
                 if isinstance(value, int)
-                else figure_text(value)
+                else (measure_text if self.names[index.column()] in _SIZES else figure_text)(value)
             )
         return RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
@@ -101,7 +102,11 @@ class ObjectsPanel(QWidget):
             self.summary.setText("Measuring…\n")
         elif self.isVisible():
             unit = "pixels" if object_table.unit == "px" else f"{object_table.unit}²"
-            median = f", with a median of {np.median(object_table.columns['area']):.4g}" if object_table.count else ""
+            median = (
+                f", with a median of {measure_text(np.median(object_table.columns['area']))}"
+                if object_table.count
+                else ""
+            )
             edge = np.count_nonzero(object_table.columns["touches_edge"])
             self.summary.setText(f"{object_table.count:,} in all, {edge:,} at the edge.\nAreas in {unit}{median}.")
 

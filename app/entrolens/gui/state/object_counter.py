@@ -53,7 +53,7 @@ class ObjectCounter(QObject):
         def work() -> Iterator[int | ObjectTable]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield ObjectTable(MaskOf(analysis.final), analysis.source.image).measured()
+                yield ObjectTable(MaskOf(analysis.final), analysis.source.image, readable=True).measured()
             else:
                 yield count_objects(analysis.final)
 
