@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QStaticText, QTransform
+from PySide6.QtGui import QColor, QFont, QPainter, QStaticText, QTextDocument, QTransform
 
 
 def rich_width(html: str, font: QFont) -> float:
-    return _laid_out(html, font.toString()).size().width()
+    return _width(html, font.toString())
 
 
 def draw_rich(painter: QPainter, left: float, middle: float, html: str, colour: str) -> None:
@@ -20,6 +20,17 @@ def draw_rich(painter: QPainter, left: float, middle: float, html: str, colour: 
 def forget_texts() -> None:
     """Fonts must go before the application does."""
     _laid_out.cache_clear()
+
+
+@lru_cache(maxsize=2048)
+def _width(html: str, font: str) -> float:
+    """By a document: a static text may wrap at a hyphen, and so measure too short."""
+    document, made = QTextDocument(), QFont()
+    made.fromString(font)
+    document.setDefaultFont(made)
+    document.setDocumentMargin(0)
+    document.setHtml(f"<span>{html}</span>")
+    return document.idealWidth()
 
 
 def _is_rich(html: str) -> bool:
