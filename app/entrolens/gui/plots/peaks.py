@@ -7,6 +7,7 @@ from entrolens.core.choosing.choice import Choice
 
 _MOST = 3  # besides the chosen ones
 _LEAST_PROMINENCE = 0.02  # of the plot's height, which is about the size of a dot
+_LEAST_HEIGHT = 0.25  # likewise; a spike at the foot of a curve comes from a few pixels, and is no rival
 
 
 def clear_optima(choice: Choice, heights: Floats) -> list[int]:
@@ -16,12 +17,13 @@ def clear_optima(choice: Choice, heights: Floats) -> list[int]:
         return []
     if choice.method.picks == "rule":  # its other answers are not peaks
         return [*found, *[t for t in choice.optima if t not in found][:_MOST]]
-    heights = np.where(np.isfinite(heights), -heights if choice.method.picks == "min" else heights, np.nan)
+    heights = np.where(np.isfinite(heights), 1 - heights if choice.method.picks == "min" else heights, np.nan)
+    optima = optima[heights[optima] >= _LEAST_HEIGHT]
     # A peak's prominence is its height above the lowest point on the best way to a peak that has a dot.
     saddles = np.fmax.reduce([_lowest_on_the_way(heights, t) for t in found])
     for _ in range(_MOST):
         prominences = np.nan_to_num(heights[optima] - saddles[optima])
-        if prominences.max() < _LEAST_PROMINENCE:
+        if prominences.max(initial=0) < _LEAST_PROMINENCE:
             break
         found.append(int(optima[prominences.argmax()]))
         saddles = np.fmax(saddles, _lowest_on_the_way(heights, found[-1]))
