@@ -22,8 +22,9 @@ from entrolens.gui.plots.legend import Entry, fitted
 from entrolens.gui.plots.shapes import Annotation, Backdrop, Corner, Dot, Line, Range, Rule, Strip, share_of, value_at
 
 _MARGIN = 6  # pixels beside the heading and the legend, and between them and the data
-_TOP = 2  # pixels above the heading, for superscripts
+_TOP = 3  # pixels above the heading, for superscripts
 _LINES_FOR_LABEL = 7  # of text; a lower plot spends no room on naming its x axis
+_CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache
 _BOX_OPACITY = 225  # of 255: curves show faintly through a box of text
 
 pg.setConfigOption("exitCleanup", False)  # it would walk the whole heap at exit; the window deletes its own plots
@@ -64,6 +65,8 @@ class Chart(pg.GraphicsView):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
         # Left to ask for their own painting, items would come a frame after the picture.
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
@@ -71,15 +74,19 @@ class Chart(pg.GraphicsView):
         self.box = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
         self.box.setRange(xRange=(0, 1), yRange=(0, 1))
         self.box.setLimits(xMin=0, xMax=1)
+        self.box.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
         self.x_axis, self.y_axis = Axis("bottom"), Axis("left")
         for part in (self.box, self.x_axis, self.y_axis):
             self.addItem(part)
-        in_box = (items.BackdropItem, items.CurveItem, items.StripItem, items.RuleItem, items.DotsItem)
-        self._backdrop, self._curves, self._strips, self._rules, self._dots = (
+        in_box = (items.BackdropItem, items.CurveItem, items.StripItem, items.RuleItem)
+        self._backdrop, self._curves, self._strips, self._rules = (
             items.Pool(kind, lambda item: self.box.addItem(item, ignoreBounds=True), layer)
             for layer, kind in enumerate(in_box)
         )
-        self._labels, self._boxes = (items.Pool(kind, self.addItem, 1) for kind in (items.Label, items.BoxedLabel))
+        self._dots, self._labels, self._boxes = (
+            items.Pool(kind, self.addItem, layer)
+            for layer, kind in enumerate((items.DotItem, items.Label, items.BoxedLabel), 1)
+        )
         self._styled, self._placed, self._x_set, self._y_set = (Kept[None]() for _ in range(4))
         self._laid_out = Kept[QRectF]()
         self._focus_colour: str | None = None
@@ -91,13 +98,14 @@ class Chart(pg.GraphicsView):
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         if self._focus_colour is not None:
             painter.setPen(pen(self._focus_colour, 1, (2, 2)))
-            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+            painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
 
     def draw(self, painter: QPainter) -> None:
         contents = self._contents()._replace(pointer=None)
         self._present(contents, for_figure=True)
         whole = QRectF(QPointF(), contents.size)
         painter.fillRect(whole, QColor(contents.theme.panel))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.scene().render(painter, whole, whole)
 
     def data_area(self) -> QRectF:
@@ -118,18 +126,14 @@ class Chart(pg.GraphicsView):
         self._y_set.get((contents.y_range, contents.y_names, contents.logarithmic), lambda: self._set_y(contents))
         self._focus_colour = theme.accent if contents.focused else None
         ranges = (contents.x_limits, contents.x_range, contents.y_range)
-        frame = items.Frame(*ranges, area.width(), area.height(), self._weight, theme.panel)
+        frame = items.Frame(*ranges, area, self._weight, theme.panel)
         self._backdrop.present([(contents.picture, frame)] if contents.picture else [])
         self._curves.present((line, frame) for line in contents.lines)
-        caches = QGraphicsItem.CacheMode  # stroking is most of a frame's time, but a figure must have vectors
-        for curve in self._curves.items:
-            if curve.cacheMode() != (cache := caches.NoCache if for_figure else caches.DeviceCoordinateCache):
-                curve.setCacheMode(cache)
+        self._cache(not for_figure)
         marks = contents.annotations
         self._strips.present((one, frame) for one in marks if isinstance(one, Strip) and one.spans)
         rules = [one for one in marks if isinstance(one, Rule) and math.isfinite(one.at)]
-        dots = [one for one in marks if isinstance(one, Dot) and math.isfinite(one.y)]
-        self._dots.present([(dots, frame)] if dots else [])
+        self._dots.present((one, frame) for one in marks if isinstance(one, Dot) and _is_in_view(one, frame))
         texts = [self._corner(one, rules, contents, area) for one in marks if isinstance(one, Corner)]
         if contents.pointer is not None and (rows := self._readout(contents.pointer)):
             x = value_at((contents.pointer.x() - area.left()) / area.width(), contents.x_range)
@@ -139,6 +143,13 @@ class Chart(pg.GraphicsView):
         ground = QColor(theme.panel)
         ground.setAlpha(_BOX_OPACITY)
         self._boxes.present((ground, theme.line, t[0], self._small, theme.text, *t[1:]) for t in texts if t)
+
+    def _cache(self, as_pixels: bool) -> None:
+        """Stroking and typesetting are most of a frame's time, so they are kept. A figure needs vectors instead."""
+        mode = _CACHED if as_pixels else QGraphicsItem.CacheMode.NoCache
+        for item in (self.x_axis, self.y_axis, *self._curves.items, *(label.textItem for label in self._labels.items)):
+            if item.cacheMode() != mode:
+                item.setCacheMode(mode)
 
     def _lay_out(self, contents: Contents, for_figure: bool) -> QRectF:
         theme = contents.theme
@@ -229,6 +240,10 @@ class Chart(pg.GraphicsView):
 
 
 _Text = tuple[str, QPointF, tuple[float, float]]  # markup, its place and its anchor
+
+
+def _is_in_view(dot: Dot, frame: items.Frame) -> bool:
+    return 0 <= share_of(dot.x, frame.x_range) <= 1 and 0 <= share_of(dot.y, frame.y_range) <= 1
 
 
 def _elided(html: str, font: QFont, room: int) -> str:

@@ -3,19 +3,21 @@
 They are given shares of a range, from 0 to 1, since Qt's transforms fail on very large and very small values.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen
+from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem
 
 from entrolens.core.basics.arrays import Array
 from entrolens.gui.kit.theme import pen
 from entrolens.gui.plots.shapes import Backdrop, Dot, Line, Range, Rule, Strip, share_of
 
 _BEYOND = (-1.0, 2.0)  # shares at which data are cut off: far outside the plot, a dashed line takes ages to stroke
+_ALL_AROUND = QRectF(-2, -2, 4, 4)  # the whole plot, wherever in it an item lies
 _STRIP_HEIGHT, _STRIP_PITCH, _NARROWEST_SPAN = 6, 7, 2  # pixels
 _DOT_OUTLINE = 1.3  # pixels
 
@@ -26,10 +28,14 @@ class Frame(NamedTuple):
     x_limits: Range
     x_range: Range
     y_range: Range
-    width: float
-    height: float
+    area: QRectF
     weight: float  # of lines, which grows with the type
     ground: str
+
+    @property
+    def in_view(self) -> Range:
+        """The x range, as shares of its limits."""
+        return share_of(self.x_range[0], self.x_limits), share_of(self.x_range[1], self.x_limits)
 
 
 class Pool:
@@ -54,7 +60,11 @@ class Pool:
 
 
 class CurveItem(pg.PlotCurveItem):
+    _in_view = QRectF()
+
     def present(self, line: Line, frame: Frame) -> None:
+        self.prepareGeometryChange()
+        self._in_view = QRectF(QPointF(frame.in_view[0], 0), QPointF(frame.in_view[1], 1))
         x, y = _thinned(line, frame)
         if line.pen is not None:
             self.setData(x, y, pen=_weighted(line.pen, frame), stepMode=None, fillLevel=None, connect="finite")
@@ -62,8 +72,8 @@ class CurveItem(pg.PlotCurveItem):
             self.setData(x, np.nan_to_num(y), pen=None, stepMode="center", fillLevel=0, brush=line.fill, connect="all")
 
     def boundingRect(self) -> QRectF:
-        view = self.getViewBox()
-        return QRectF(view.viewRect()) if isinstance(view, pg.ViewBox) else QRectF()
+        """Its cache covers what is in view, not all its data."""
+        return self._in_view
 
     def paint(self, painter: QPainter, *rest: object) -> None:
         if self.opts["pen"] is None:
@@ -77,32 +87,29 @@ class RuleItem(pg.InfiniteLine):
     def present(self, rule: Rule, frame: Frame) -> None:
         if self.angle != (angle := 0 if rule.horizontal else 90):
             self.setAngle(angle)
-        self.setPen(_weighted(rule.pen, frame))
+        self.pen = _weighted(rule.pen, frame)
+        self.setSpan(*(frame.in_view if rule.horizontal else (0, 1)))
         self.setPos(min(max(share_of(rule.at, frame.y_range if rule.horizontal else frame.x_limits), -1), 2))
 
+    def boundingRect(self) -> QRectF:
+        return _ALL_AROUND
+
     def paint(self, painter: QPainter, *rest: object) -> None:
-        along, path = self.boundingRect(), QPainterPath()
-        path.moveTo(along.left(), 0)
-        path.lineTo(along.right(), 0)
+        path = QPainterPath(QPointF(self.span[0], 0))
+        path.lineTo(self.span[1], 0)
         _stroke(painter, path, self.pen, smooth=False)
 
 
-class DotsItem(pg.ScatterPlotItem):
-    def __init__(self) -> None:
-        super().__init__(useCache=False, antialias=True)  # cached dots would be bitmaps in a figure
+class DotItem(QGraphicsEllipseItem):
+    """Qt's own, placed in pixels: a `ScatterPlotItem` takes a millisecond to move, however few its dots."""
 
-    def present(self, dots: Sequence[Dot], frame: Frame) -> None:
-        sizes = [2 * dot.radius * frame.weight**0.5 for dot in dots]
-        self.setData(
-            x=np.clip([share_of(dot.x, frame.x_limits) for dot in dots], *_BEYOND),
-            y=np.clip([share_of(dot.y, frame.y_range) for dot in dots], *_BEYOND),
-            size=sizes,
-            brush=[dot.colour if dot.filled else frame.ground for dot in dots],
-            pen=[  # a symbol is scaled by its size, and its pen with it
-                pen(frame.ground if dot.filled else dot.colour, _DOT_OUTLINE / size)
-                for dot, size in zip(dots, sizes, strict=True)
-            ],
-        )
+    def present(self, dot: Dot, frame: Frame) -> None:
+        area, radius = frame.area, dot.radius * frame.weight**0.5
+        across, up = share_of(dot.x, frame.x_range), share_of(dot.y, frame.y_range)
+        self.setPen(pen(frame.ground if dot.filled else dot.colour, _DOT_OUTLINE * frame.weight**0.5))
+        self.setBrush(QColor(dot.colour if dot.filled else frame.ground))
+        self.setRect(-radius, -radius, 2 * radius, 2 * radius)
+        self.setPos(area.left() + across * area.width(), area.bottom() - up * area.height())
 
 
 class StripItem(pg.BarGraphItem):
@@ -111,12 +118,10 @@ class StripItem(pg.BarGraphItem):
 
     def present(self, strip: Strip, frame: Frame) -> None:
         starts, ends = share_of(np.array(strip.spans, float), frame.x_limits).clip(*_BEYOND).T
-        left, right = (share_of(end, frame.x_limits) for end in frame.x_range)
-        widths = np.maximum(ends - starts, _NARROWEST_SPAN * (right - left) / frame.width)
-        foot, height = (0, frame.height) if strip.row is None else (strip.row * _STRIP_PITCH + 1, _STRIP_HEIGHT)
-        self.setOpts(
-            x0=starts, width=widths, y0=foot / frame.height, height=height / frame.height, brush=QColor(strip.colour)
-        )
+        (left, right), whole = frame.in_view, frame.area.height()
+        widths = np.maximum(ends - starts, _NARROWEST_SPAN * (right - left) / frame.area.width())
+        foot, height = (0, whole) if strip.row is None else (strip.row * _STRIP_PITCH + 1, _STRIP_HEIGHT)
+        self.setOpts(x0=starts, width=widths, y0=foot / whole, height=height / whole, brush=QColor(strip.colour))
 
 
 class BackdropItem(pg.ImageItem):
@@ -133,6 +138,7 @@ class Label(pg.TextItem):
     def __init__(self, margin: int = 0) -> None:
         super().__init__()
         self.textItem.document().setDocumentMargin(margin)
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents, not margin)  # only a box needs painting
 
     def present(self, html: str, font: QFont, colour: str, place: QPointF, anchor: tuple[float, float]) -> None:
         """`anchor` is the point of the text that lies at `place`, in shares of its width and height."""
@@ -177,7 +183,7 @@ def _thinned(line: Line, frame: Frame) -> tuple[Array, Array]:
         y = np.where(np.isfinite(line.y), share_of(line.y, frame.y_range), np.nan).clip(*_BEYOND)
     left, right = line.x.searchsorted(frame.x_range)
     first, last = max(left - 1, 0), min(right + 1, len(y))
-    starts = np.arange(first, last, max((last - first) // int(frame.width), 1))
+    starts = np.arange(first, last, max((last - first) // int(frame.area.width()), 1))
     if line.pen is None:
         return x[np.append(starts, last)], np.fmax.reduceat(y[:last], starts)
     if len(starts) >= last - first:

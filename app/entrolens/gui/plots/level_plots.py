@@ -18,7 +18,7 @@ from entrolens.gui.plots.legend import Entry, sample_of
 from entrolens.gui.plots.marked import satisfying, under_marks, verdict
 from entrolens.gui.plots.peaks import clear_optima
 from entrolens.gui.plots.plot import padded_range
-from entrolens.gui.plots.shapes import Annotation, Dot, Line, Rule
+from entrolens.gui.plots.shapes import Annotation, Dot, Line, Range, Rule
 from entrolens.gui.plots.threshold_plot import ThresholdPlot
 
 _DEPTH = 10  # how far a plot reaches from the optimum, in distances from it to the curve's median
@@ -116,9 +116,10 @@ class CriterionPlot(ThresholdPlot):
         self._others = others
         if self.is_new(choice, *(other.choice for other in others)):
             beside = self._beside.get((theme, [other.choice for other in others]), lambda: self._lines_of(others))
-            rescaled = _comparable(result)
+            span = _telling_range(result)
+            rescaled = _rescaled(result, span)
             line = Line(splits, rescaled if others else choice.curve.plotted, pen(colour, _CURRENT_WIDTH))
-            self.chart([*beside, line], x_range, padded_range([np.array((0, 1) if others else _telling_range(result))]))
+            self.chart([*beside, line], x_range, padded_range([np.array((0, 1) if others else span)]))
             foot, top = _ENDS.get(frozenset(one.choice.method.picks for one in (result, *others)), ("low", "high"))
             self.y_names = ((0, foot), (1, top)) if others else ()
             self._dotted = clear_optima(choice, rescaled)
@@ -150,7 +151,10 @@ class CriterionPlot(ThresholdPlot):
         return rows
 
     def _lines_of(self, others: Sequence[Result]) -> list[Line]:
-        return [Line(splits_of(one), _comparable(one), self.theme.pen(one.method, _OTHER_WIDTH)) for one in others]
+        return [
+            Line(splits_of(one), _rescaled(one, _telling_range(one)), self.theme.pen(one.method, _OTHER_WIDTH))
+            for one in others
+        ]
 
 
 def _naming_curve(
@@ -162,7 +166,7 @@ def _naming_curve(
     return Entry((symbol + joint + title, symbol + joint + name, symbol), stroke.color().name(), current)
 
 
-def _telling_range(result: Result) -> tuple[float, float]:
+def _telling_range(result: Result) -> Range:
     """The values to show. A curve's ends may fall so far that, with them in view, its optimum is a flat line."""
     values = result.choice.curve.plotted
     values = values[np.isfinite(values)]
@@ -176,8 +180,8 @@ def _telling_range(result: Result) -> tuple[float, float]:
     return low, high
 
 
-def _comparable(result: Result) -> Floats:
-    low, high = _telling_range(result)
+def _rescaled(result: Result, span: Range) -> Floats:
+    low, high = span
     return (result.choice.curve.plotted - low) / (high - low or 1)
 
 
