@@ -38,6 +38,14 @@ class Frame(NamedTuple):
         return share_of(self.x_range[0], self.x_limits), share_of(self.x_range[1], self.x_limits)
 
 
+class Text(NamedTuple):
+    html: str
+    font: QFont
+    colour: str
+    place: QPointF  # in pixels
+    anchor: tuple[float, float]  # the point that lies at `place`, in shares of the text's width and height
+
+
 class Pool:
     """Items of one kind, made when they are first needed. Only those whose arguments have changed are touched."""
 
@@ -89,7 +97,8 @@ class RuleItem(pg.InfiniteLine):
             self.setAngle(angle)
         self.pen = _weighted(rule.pen, frame)
         self.setSpan(*(frame.in_view if rule.horizontal else (0, 1)))
-        self.setPos(min(max(share_of(rule.at, frame.y_range if rule.horizontal else frame.x_limits), -1), 2))
+        share = share_of(rule.at, frame.y_range if rule.horizontal else frame.x_limits)
+        self.setPos(min(max(share, _BEYOND[0]), _BEYOND[1]))
 
     def boundingRect(self) -> QRectF:
         return _ALL_AROUND
@@ -133,30 +142,27 @@ class BackdropItem(pg.ImageItem):
 
 
 class Label(pg.TextItem):
-    """Markup, placed in pixels."""
-
     def __init__(self, margin: int = 0) -> None:
         super().__init__()
         self.textItem.document().setDocumentMargin(margin)
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents, not margin)  # only a box needs painting
 
-    def present(self, html: str, font: QFont, colour: str, place: QPointF, anchor: tuple[float, float]) -> None:
-        """`anchor` is the point of the text that lies at `place`, in shares of its width and height."""
-        if font != self.textItem.font():
-            self.setFont(font)
-        self.textItem.setDefaultTextColor(QColor(colour))
-        self.textItem.setHtml(f"<span>{html}</span>")
-        self.setAnchor(anchor)
-        self.setPos(place)
+    def present(self, text: Text) -> None:
+        if text.font != self.textItem.font():
+            self.setFont(text.font)
+        self.textItem.setDefaultTextColor(QColor(text.colour))
+        self.textItem.setHtml(f"<span>{text.html}</span>")
+        self.setAnchor(text.anchor)
+        self.setPos(text.place)
 
 
 class BoxedLabel(Label):
     def __init__(self) -> None:
         super().__init__(margin=2)
 
-    def present(self, ground: QColor, outline: str, *text: Any) -> None:  # type: ignore[override]
+    def present(self, text: Text, ground: QColor, outline: str) -> None:  # type: ignore[override]
         self.fill, self.border = pg.mkBrush(ground), pen(outline)
-        super().present(*text)
+        super().present(text)
 
 
 def _stroke(painter: QPainter, path: QPainterPath, stroke: QPen, smooth: bool) -> None:

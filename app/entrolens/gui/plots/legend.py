@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 from PySide6.QtGui import QFont, QPen
 
@@ -29,12 +30,12 @@ def sample_of(stroke: QPen) -> str:
 
 def fitted(entries: Sequence[Entry], font: QFont, rooms: Sequence[float], in_full: bool) -> list[str]:
     """The markup of each row, given the rows' widths. The last row is taken only if nothing else will do."""
-    widths: dict[str, float] = {}
+    width_of = cache(partial(rich_width, font=font))
     for usable in (rooms[:-1], rooms):
         for texts in _ever_shorter(entries, in_full):
             rows, left = [""], usable[0]
             for text in texts:
-                width = widths.get(text) or widths.setdefault(text, rich_width(text, font))
+                width = width_of(text)
                 while width > left and len(rows) < len(usable):
                     left = usable[len(rows)]
                     rows.append("")

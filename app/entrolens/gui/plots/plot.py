@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from entrolens.core.basics.arrays import Array
 from entrolens.gui.kit.theme import Theme, Themes
-from entrolens.gui.plots.chart import Chart, Contents
+from entrolens.gui.plots.chart import Chart
 from entrolens.gui.plots.legend import Entry, sample_of
-from entrolens.gui.plots.shapes import Annotation, Backdrop, Line, Range, share_of, value_at
+from entrolens.gui.plots.shapes import Annotation, Backdrop, Contents, Line, Range, share_of, value_at
 
 _FARTHEST = 9.0  # plot widths; a point beyond is brought nearer, so that it fits in whole pixels
 

@@ -1,12 +1,15 @@
 """What a plot is asked to show, in the units of its data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPen
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QFont, QPen
 
 from entrolens.core.basics.arrays import Array
+from entrolens.gui.kit.theme import Theme
+from entrolens.gui.plots.legend import Entry
 
 Range = tuple[float, float]
 Values = TypeVar("Values", Array, float)
@@ -64,6 +67,30 @@ class Corner:
 
 
 Annotation = Rule | Dot | Strip | Corner
+
+
+class Contents(NamedTuple):
+    """All that a chart shows."""
+
+    size: QSize
+    theme: Theme
+    font: QFont
+    heading: str
+    legend: Sequence[Entry]
+    legend_rows: int
+    x_label: str
+    x_numbers: bool
+    y_digits: int
+    y_names: Sequence[tuple[float, str]]
+    x_limits: Range
+    x_range: Range
+    y_range: Range
+    logarithmic: tuple[bool, bool]
+    lines: Sequence[Line]
+    picture: Backdrop | None
+    annotations: Sequence[Annotation]
+    pointer: QPointF | None
+    focused: bool
 
 
 def share_of(values: Values, span: Range) -> Values:
