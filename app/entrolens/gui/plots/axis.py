@@ -1,19 +1,19 @@
 """pyqtgraph's axis, with fewer ticks and shorter numbers."""
 
 import math
+import sys
 from collections.abc import Sequence
 
 import pyqtgraph as pg
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
 from entrolens.gui.kit.theme import Theme, pen
+from entrolens.gui.plots.items import unclip
 
 TICK = 3  # pixels
 OVERHANG = 12  # pixels that a number may reach beyond the end of its axis
 # The room for a number, in lines of text: what looks calm, and the least that keeps two numbers apart.
-_ROOM = {"bottom": (4.5, 3.0), "left": (2.4, 1.3)}
-_FEWEST_STEPS = 2.5  # fewer could leave a single number, which gives no scale
-_SQUEEZE = 0.8  # a round step may be this much shorter than the room calls for
+_ROOM = {"bottom": (3.4, 2.4), "left": (1.9, 1.05)}
 _LEAST_DECADES = 1.5  # a shorter logarithmic axis may hold only one power of ten
 _MOST_DECIMALS = 4  # beyond which an exponent is shorter
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -33,24 +33,44 @@ class Axis(pg.AxisItem):
         self.setTickFont(font)
 
     def paint(self, painter: QPainter, *rest: object) -> None:
-        """Directly: the chart caches the pixels, so pyqtgraph's own recording would only add time."""
-        if (specs := self.generateDrawSpecs(painter)) is not None:
-            self.drawPicture(painter, *specs)
-            painter.setClipping(False)  # in an SVG, the axis's clip would outlast it and hide what follows
+        """Directly, since the chart keeps the pixels."""
+        try:
+            specs = self.generateDrawSpecs(painter)
+        except Exception as error:  # one that left an item's paint would crash PySide
+            sys.excepthook(type(error), error, error.__traceback__)
+            return
+        if specs is None:
+            return
+        unclip(painter)
+        line, ticks, numbers = specs
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(self.pen())
+        for _, start, end in (line, *ticks):
+            painter.drawLine(start, end)
+        painter.setPen(self.textPen())
+        for place, flags, text in numbers:
+            painter.drawText(place, int(flags), text)
 
     def tickValues(self, start: float, end: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((start, end))
-        spacing = self._spacing(low, high, size)
-        return [(spacing, [spacing * n for n in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)])]
+        if math.isinf(high - low):
+            return []
+        calm, tight = ((high - low) * min(lines * self._line_height / size, 1) for lines in _ROOM[self.orientation])
+        found: list[tuple[float, list[float]]] = []
+        for spacing in self._round_steps(tight, high - low):
+            values = [spacing * n for n in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)]
+            if not found or len(values) >= 2:  # a single number gives no scale
+                found = [(spacing, values)]
+            if spacing >= calm:
+                break
+        return found
 
-    def _spacing(self, low: float, high: float, size: float) -> float:
-        calm, tight = (size / (lines * self._line_height) for lines in _ROOM[self.orientation])
-        spans_decades = self.logarithmic and high - low >= _LEAST_DECADES
-        rough = (high - low) / max(calm, min(_FEWEST_STEPS, tight), 1)
-        if spans_decades:
-            return math.ceil(rough)
-        unit = 10.0 ** math.floor(math.log10(rough))
-        return next(unit * multiple for multiple in (1, 2, 5, 10) if unit * multiple >= rough * _SQUEEZE)
+    def _round_steps(self, least: float, span: float) -> list[float]:
+        """Ascending from `least`, and far enough to pass any calm spacing."""
+        if self.logarithmic and span >= _LEAST_DECADES:
+            return list(range(math.ceil(least), math.ceil(span) + 1))
+        unit = 10.0 ** math.floor(math.log10(least))
+        return [unit * multiple for multiple in (1, 2, 5, 10, 20, 50) if least <= unit * multiple < math.inf]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logarithmic:

@@ -120,6 +120,10 @@ class DotItem(QGraphicsEllipseItem):
         self.setRect(-radius, -radius, 2 * radius, 2 * radius)
         self.setPos(area.left() + across * area.width(), area.bottom() - up * area.height())
 
+    def paint(self, painter: QPainter, *rest: Any) -> None:  # type: ignore[override]
+        unclip(painter)
+        super().paint(painter, *rest)
+
 
 class StripItem(pg.BarGraphItem):
     def __init__(self) -> None:
@@ -163,6 +167,15 @@ class BoxedLabel(Label):
     def present(self, text: Text, ground: QColor, outline: str) -> None:  # type: ignore[override]
         self.fill, self.border = pg.mkBrush(ground), pen(outline)
         super().present(text)
+
+    def paint(self, painter: QPainter, *rest: object) -> None:
+        unclip(painter)
+        super().paint(painter, *rest)
+
+
+def unclip(painter: QPainter) -> None:
+    """Qt's SVG generator goes on clipping to an earlier item, which would hide this one."""
+    painter.setClipping(False)
 
 
 def _stroke(painter: QPainter, path: QPainterPath, stroke: QPen, smooth: bool) -> None:

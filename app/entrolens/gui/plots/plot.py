@@ -1,5 +1,6 @@
 """What every plot shares: its lines, annotations and ranges, which a `Chart` draws."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from entrolens.gui.plots.chart import Chart
 from entrolens.gui.plots.legend import Entry, sample_of
 from entrolens.gui.plots.shapes import Annotation, Backdrop, Contents, Line, Range, share_of, value_at
 
+_PADDING = 0.06  # of a range: room for a dot on its highest or lowest point
 _FARTHEST = 9.0  # plot widths; a point beyond is brought nearer, so that it fits in whole pixels
 
 
@@ -140,13 +142,13 @@ def padded_range(arrays: Sequence[Array]) -> Range:
     if not values.size:
         return 0.0, 1.0
     low, high = float(values.min()), float(values.max())
-    margin = (high - low) * 0.06  # room for a dot on the highest or lowest point
+    margin = high * _PADDING - low * _PADDING
     return low - margin, high + margin
 
 
 def _usable(start: float, end: float) -> Range:
     """A range that is wide enough to be divided into ticks."""
-    start, end = float(start), float(end)
+    start, end = (min(max(float(one), -sys.float_info.max), sys.float_info.max) for one in (start, end))
     least = max(abs(start), abs(end)) * 1e-12 + 1e-290
     if abs(end - start) > least:
         return start, end
