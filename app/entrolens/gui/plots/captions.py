@@ -28,11 +28,12 @@ class Captions:
         """The heading, the legend and the x axis's name; and the area between them."""
         width, height, line, theme = contents.size.width(), contents.size.height(), self.line_height, contents.theme
         room = width - 2 * _MARGIN
-        heading = _elided(contents.heading, self._bold, room)
+        font = self._bold if rich_width(contents.heading, self._bold) <= room else self.small
+        heading = _elided(contents.heading, font, room)
         most_rows = max(int(height * _LEGEND_IN_FIGURE / line), 2) if for_figure else contents.legend_rows
-        rooms = [room - rich_width(heading, self._bold), *[room] * most_rows]
+        rooms = [room - rich_width(heading, font), *[room] * most_rows]
         rows = fitted(contents.legend, self.small, rooms, in_full=for_figure)
-        texts = [Text(heading, self._bold, theme.text, QPointF(_MARGIN, _TOP + line), (0, 1))]
+        texts = [Text(heading, font, theme.text, QPointF(_MARGIN, _TOP + line), (0, 1))]
         for number, row in enumerate(rows, 1):
             texts.append(Text(row, self.small, theme.muted, QPointF(width - _MARGIN, _TOP + number * line), (1, 1)))
         is_labelled = bool(contents.x_label) and height > _LINES_FOR_LABEL * line

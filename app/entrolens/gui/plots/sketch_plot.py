@@ -29,4 +29,4 @@ class SketchPlot(Plot):
             self.chart(lines, (ends[0], ends[-1]), y_range)
         at_t = sketch.x is None and result.level is not None
         annotations = [Rule(float(np.take(splits_of(result), result.level or 0)), pen(theme.text, 1.2))] if at_t else []
-        self.annotate(annotations, "", sketch.title)
+        self.annotate(annotations, sketch.title)
