@@ -120,7 +120,7 @@ class DotItem(QGraphicsEllipseItem):
         self.setRect(-radius, -radius, 2 * radius, 2 * radius)
         self.setPos(area.left() + across * area.width(), area.bottom() - up * area.height())
 
-    def paint(self, painter: QPainter, *rest: Any) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *rest: Any) -> None:
         unclip(painter)
         super().paint(painter, *rest)
 
