@@ -15,6 +15,23 @@ class Conflict:
     complaint: Callable[[Any], str | None]  # about a `Settings`, if it has this conflict
 
 
+_ONE_EACH = "fuse finds one threshold in each channel, so it takes no thresholds, manual or channel"
+
+EXCLUDES = {
+    ("clip", "value_range"): "clip and value_range both set the range of the levels; give one of them",
+    ("fuse", "thresholds"): _ONE_EACH,
+    ("fuse", "manual"): _ONE_EACH,
+    ("fuse", "channel"): _ONE_EACH,
+    ("fuse", "as_pages"): "fuse needs colours, and as_pages reads them as grey pages; give one of them",
+    ("local", "flatten"): "local and flatten both take out the background; give one of them",
+}
+# The first needs the second.
+NEEDS = {
+    ("manual_rgb", "fuse"): "manual_rgb needs fuse",
+    ("window", "local"): f"window is the size of a local rule, so it needs local: one of {', '.join(RULES)}",
+}
+
+
 def _excludes(first: str, second: str, complaint: str) -> Conflict:
     return Conflict((first, second), lambda s: complaint if s.is_set(first) and s.is_set(second) else None)
 
@@ -45,16 +62,10 @@ def _rule_needs_amounts(settings: Any) -> str | None:
     )
 
 
-_ONE_EACH = "fuse finds one threshold in each channel, so it takes no thresholds, manual or channel"
-
 CONFLICTS = (
     Conflict(("thresholds", "method"), _too_many_thresholds),
-    _excludes("clip", "value_range", "clip and value_range both set the range of the levels; give one of them"),
     Conflict(("manual",), _wrong_count_by_hand),
-    _needs("manual_rgb", "fuse", "manual_rgb needs fuse"),
-    *(_excludes("fuse", other, _ONE_EACH) for other in ("thresholds", "manual", "channel")),
-    _excludes("fuse", "as_pages", "fuse needs colours, and as_pages reads them as grey pages; give one of them"),
-    _needs("window", "local", f"window is the size of a local rule, so it needs local: one of {', '.join(RULES)}"),
-    _excludes("local", "flatten", "local and flatten both take out the background; give one of them"),
+    *(_excludes(*pair, complaint) for pair, complaint in EXCLUDES.items()),
+    *(_needs(*pair, complaint) for pair, complaint in NEEDS.items()),
     Conflict((), _rule_needs_amounts),
 )
