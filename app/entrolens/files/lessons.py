@@ -19,6 +19,8 @@ from entrolens.files.typed import typed_number
 VERSION = 1
 VIEWS = ("explore", "suggestions", "compare", "colour", "lab")
 PICTURES = ("plane", "original", "both")
+# What a step can highlight, besides any setting's control.
+PARTS = ("picture", "histogram", "criterion", "score", "matrix", "sweeps", "brush", "heat-map", "sketch", "terms")
 _SWITCHES = ("overlay", "log", "shuffled")
 _KEYS = (
     *NAMES,
@@ -32,6 +34,7 @@ _KEYS = (
     "truth",
     "scene",
     "reset",
+    "highlight",
     "version",
 )
 _FENCE = re.compile(r"\s*+(`{3,}+|~{3,}+)\s*+(\S*+)\s*+")
@@ -50,6 +53,7 @@ class Step:
     subject: Path | Scene | None = None
     truth: Path | None = None
     settings: Settings = DEFAULTS
+    highlight: tuple[str, ...] = ()
     look: Mapping[str, Any] = field(
         default_factory=lambda: {
             "view": "explore",
@@ -83,7 +87,10 @@ def show_me(method: str) -> Lesson:
     steps = (("Works when", text.works, text.works_on), ("Fails when", text.fails, text.fails_on))
     return Lesson(
         REGISTRY[method].name,
-        tuple(Step(title, f"{says}\n\n{scored}", cases()[case], settings=settings) for title, says, case in steps),
+        tuple(
+            Step(title, f"{says}\n\n{scored}", cases()[case], settings=settings, highlight=("score",))
+            for title, says, case in steps
+        ),
     )
 
 
@@ -174,7 +181,18 @@ def _applied(step: Step, entries: Mapping[str, Any], folder: Path) -> Step:
         look["ticked"] = tuple(map(method_id, dict.fromkeys(map(str, ticked))))
     subject = _subject(entries, folder)
     truth = folder / str(entries["truth"]) if "truth" in entries else None if subject else step.truth
-    return replace(step, subject=subject or step.subject, truth=truth, settings=settings, look=look)
+    return replace(
+        step, subject=subject or step.subject, truth=truth, settings=settings, look=look, highlight=_highlight(entries)
+    )
+
+
+def _highlight(entries: Mapping[str, Any]) -> tuple[str, ...]:
+    """Unless the step says otherwise, the settings that it changes."""
+    settings = (*NAMES, *user_parameters())
+    if "highlight" not in entries:
+        return tuple(name for name in (*entries.get("reset", ()), *entries) if name in settings)
+    names = checks.sequence("highlight", entries["highlight"], "a list of settings and parts of the window")
+    return tuple(checks.one_of("highlight", name, (*PARTS, *settings)) for name in names)
 
 
 def _subject(entries: Mapping[str, Any], folder: Path) -> Path | Scene | None:
