@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--screenshot", type=flags.typed_path, metavar="OUT.png", help="save a picture of the window and exit"
     )
     flags.add_overwrite(parser)
-    flags.add_page(parser)
+    parser.add_argument("--page", type=int, metavar="N", help="the page of a stack, from 0 (default: its middle slice)")
     flags.add_truth(parser)
     flags.add_settings(parser)
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from entrolens.gui.canvas.pictures import Original, Picture
 from entrolens.gui.canvas.viewport import Grid, Viewport
-from entrolens.gui.kit.theme import POINTER, Themes, pen
+from entrolens.gui.kit.theme import DARK, POINTER, Themes, pen
 from entrolens.gui.kit.widgets import LEFT, RIGHT, bolder, smaller
 
 _PAD = 5
@@ -30,6 +30,8 @@ class Canvas(QWidget):
         self.title = self.detail = ""
         self.marked = self._room_for_key = self.wheel_scrolls = False
         self._swatch: str | None = None
+        self._captioned = True
+        self.backdrop: str | None = None  # on screen, the colour around the image
         self._key: Sequence[tuple[str, str]] = ()
         self._pictures: Sequence[Picture] = ()
         self._layers: list[tuple[Picture, QImage]] = []
@@ -66,6 +68,11 @@ class Canvas(QWidget):
             self.marked = marked
             self.update()
 
+    def set_captioned(self, captioned: bool) -> None:
+        if captioned != self._captioned:
+            self._captioned = captioned
+            self.update()
+
     def leave_room_for_key(self, room: bool) -> None:
         """Keeps the image level with a neighbour that has a key."""
         if room != self._room_for_key:
@@ -79,9 +86,10 @@ class Canvas(QWidget):
     @property
     def area(self) -> QRectF:
         lines = 2 if self._two_lines else 1
-        caption = self.fontMetrics().height() * lines + _PAD + 2
-        foot = self.fontMetrics().height() + _PAD if self._key or self._room_for_key else _PAD
-        return QRectF(_PAD, caption, max(self.width() - 2 * _PAD, 1), max(self.height() - caption - foot, 1))
+        pad = 0 if self.backdrop else _PAD
+        caption = self.fontMetrics().height() * lines + _PAD + 2 if self._captioned else pad
+        foot = self.fontMetrics().height() + _PAD if self._key or self._room_for_key else pad
+        return QRectF(pad, caption, max(self.width() - 2 * pad, 1), max(self.height() - caption - foot, 1))
 
     def to_image(self, point: QPointF) -> QPointF:
         placed = self.viewport.placed_in(self.area)
@@ -93,15 +101,23 @@ class Canvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            self.draw(painter, self.devicePixelRatioF())
-            if self.marked or self.hasFocus():
-                painter.setPen(pen(self._themes.now.accent, 2 if self.marked else 1, (2, 2) * self.hasFocus()))
+            self.draw(painter, self.devicePixelRatioF(), self.backdrop)
+            if self.marked or self._has_key_focus:
+                painter.setPen(pen(self._themes.now.accent, 2 if self.marked else 1, (2, 2) * self._has_key_focus))
                 painter.drawRect(QRectF(self.rect()).adjusted(1, 1, -1, -1))
 
-    def draw(self, painter: QPainter, density: float) -> None:
+    @property
+    def _has_key_focus(self) -> bool:
+        """The focus is shown only to someone who moves it with the keys."""
+        return self.hasFocus() and self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+
+    def draw(self, painter: QPainter, density: float, backdrop: str | None = None) -> None:
         """Paint with `density` image samples for each unit of length."""
         painter.fillRect(self.rect(), QColor(self._themes.now.panel))
-        self._draw_caption(painter)
+        if backdrop:
+            painter.fillRect(self.area, QColor(backdrop))
+        if self._captioned:
+            self._draw_caption(painter)
         if not self._pictures:
             return
         painter.save()
@@ -109,7 +125,7 @@ class Canvas(QWidget):
         grid = self._sample(density)
         for _, layer in self._layers:
             painter.drawImage(grid.target, layer)
-        painter.setPen(pen(self._themes.now.line))
+        painter.setPen(pen(DARK.line if backdrop else self._themes.now.line))
         painter.drawRect(grid.target.intersected(self.area).adjusted(0, 0, -1, -1))
         if self.viewport.pointed_out is not None:
             self._draw_box(painter, self.viewport.pointed_out)

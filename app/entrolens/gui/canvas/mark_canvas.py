@@ -1,14 +1,14 @@
 """A canvas on which marks are painted while a brush is chosen."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
 from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED, stroke
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK, Themes
 from entrolens.gui.state.session import Session
-from entrolens.gui.state.tools import Tool
+from entrolens.gui.state.tools import BRUSHES, HINTS, Tool
 
 # Radii on screen. A brush is fine, so that it stays inside a thin object; its marks are drawn thicker.
 _BRUSH, _ERASER = 1.0, 10.0
@@ -21,10 +21,18 @@ class MarkCanvas(Canvas):
         self._session, self._brush = session, session.tools.brush
         self._line: list[QPointF] = []  # in the image's pixels
         self.idle_cursor = Qt.CursorShape.ArrowCursor
-        session.edited.connect(self._follow_brush)
+        self.idle_hint = HINTS[Tool.PAN]
+        self.follow_tool()
+        session.tools.changed.connect(self.follow_tool)
 
-    def show_cursor(self) -> None:
-        self.setCursor(self.idle_cursor if self._brush is None else Qt.CursorShape.CrossCursor)
+    def follow_tool(self) -> None:
+        tool = self._session.tools.in_hand
+        self._brush, self._line = self._session.tools.brush, []
+        self.setCursor(Qt.CursorShape.CrossCursor if self.takes(tool) else self.idle_cursor)
+        self.setStatusTip(HINTS[tool] if self.takes(tool) else self.idle_hint)
+
+    def takes(self, tool: Tool) -> bool:
+        return tool in BRUSHES
 
     def draw_over(self, painter: QPainter) -> None:
         if self._line and self._brush is not None:
@@ -63,14 +71,3 @@ class MarkCanvas(Canvas):
             super().mouseDoubleClickEvent(event)
         else:
             self.mousePressEvent(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self._brush is not None and event.key() == Qt.Key.Key_Escape:
-            self._session.take_tool(Tool.PAN)
-        else:
-            super().keyPressEvent(event)
-
-    def _follow_brush(self) -> None:
-        if self._session.tools.brush != self._brush:
-            self._brush, self._line = self._session.tools.brush, []
-            self.show_cursor()

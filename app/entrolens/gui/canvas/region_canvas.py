@@ -8,8 +8,9 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.region import Region
 from entrolens.gui.canvas.mark_canvas import MarkCanvas
 from entrolens.gui.canvas.viewport import Viewport
-from entrolens.gui.kit.theme import POINTER, Themes, pen
+from entrolens.gui.kit.theme import BACKDROP, POINTER, Themes, pen
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.tools import Tool
 
 _GRIP = 7
 
@@ -19,22 +20,30 @@ class RegionCanvas(MarkCanvas):
 
     def __init__(self, viewport: Viewport, themes: Themes, session: Session) -> None:
         super().__init__(viewport, themes, session)
+        self.backdrop = BACKDROP
         self._region: Region | None = None
-        self._draft: Region | None = None  # while it is being drawn or reshaped
-        self._held: int | None = None  # the point that follows the mouse
-        self._grabbed: tuple[float, float] | None = None  # where the whole region was taken hold of
-        self.drawing: str | None = None
+
+    @property
+    def drawing(self) -> str | None:
+        """The shape that a drag draws."""
+        return self._session.tools.shape
 
     def set_region(self, region: Region | None) -> None:
         if region != self._region:
             self._region = region
             self.update()
 
-    def start(self, shape: str | None) -> None:
-        self.drawing, self._draft, self._held, self._grabbed = shape, None, None, None
-        self.idle_cursor = Qt.CursorShape.CrossCursor if shape else Qt.CursorShape.ArrowCursor
-        self.show_cursor()
-        self.setFocus()
+    def follow_tool(self) -> None:
+        super().follow_tool()
+        self._let_go()
+
+    def takes(self, tool: Tool) -> bool:
+        return tool is not Tool.PAN
+
+    def _let_go(self) -> None:
+        self._draft: Region | None = None  # while it is being drawn or reshaped
+        self._held: int | None = None  # the point that follows the mouse
+        self._grabbed: tuple[float, float] | None = None  # where the whole region was taken hold of
         self.update()
 
     def draw_over(self, painter: QPainter) -> None:
@@ -98,9 +107,7 @@ class RegionCanvas(MarkCanvas):
             super().mouseDoubleClickEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self.drawing and event.key() == Qt.Key.Key_Escape:
-            self.start(None)
-        elif self._draft is not None and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if self._draft is not None and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._finish(self._draft.points[:-1])
         else:
             super().keyPressEvent(event)
@@ -108,17 +115,19 @@ class RegionCanvas(MarkCanvas):
     def _finish(self, points: tuple[tuple[float, float], ...]) -> None:
         assert self._draft is not None
         shape, points = self._draft.shape, tuple(dict.fromkeys(points))
-        self.start(None)
+        self._let_go()
+        if self.drawing:
+            self._session.take_tool(Tool.PAN)
         has_area = all(len(set(axis)) > 1 for axis in zip(*points, strict=True))
         if has_area and len(points) >= (3 if shape == "polygon" else 2):
             self.region_drawn.emit(Region(shape, points))
 
     def _holds(self, position: QPointF) -> bool:
-        return (
-            self._region is not None
-            and self._session.tools.brush is None
-            and self._path(self._region).contains(position)
-        )
+        """Inside a region that is not wholly in view, a drag pans."""
+        if self._region is None or self._session.tools.brush is not None:
+            return False
+        path = self._path(self._region)
+        return path.contains(position) and self.area.adjusted(-1, -1, 1, 1).contains(path.boundingRect())
 
     def _moved_by(self, region: Region, shift: Array) -> Region:
         """No further out of the image than it is."""

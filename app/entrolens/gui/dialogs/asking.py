@@ -32,20 +32,25 @@ def ask_target(parent: QWidget, title: str, stem: Path, formats: Sequence[str]) 
     if not path.suffix:  # the dialog then asked about another name than the one to be written
         path = path.with_suffix(filters.get(chosen, formats[0]))
         question = "A file of that name exists already. Replace it?"
-        if path.exists() and QMessageBox.question(parent, title, question) != QMessageBox.StandardButton.Yes:
+        if path.exists() and ask_which(parent, title, question, [], drastic="Replace") is None:
             return None
     return path, path.exists()
 
 
-def ask_which(parent: QWidget, title: str, question: str, answers: Sequence[str]) -> int | None:
-    """The index of the answer; None for Cancel."""
+def ask_which(parent: QWidget, title: str, question: str, answers: Sequence[str], drastic: str = "") -> str | None:
+    """The answer; None for Cancel. Enter takes the first of `answers`, or else Cancel, and never the `drastic` one."""
     box = QMessageBox(QMessageBox.Icon.Question, title, question, QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.setDefaultButton(buttons[0])
+    buttons = {answer: box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers}
+    if drastic:
+        buttons[drastic] = box.addButton(drastic, QMessageBox.ButtonRole.DestructiveRole)
+    if answers:
+        box.setDefaultButton(buttons[answers[0]])
+    else:
+        box.setDefaultButton(QMessageBox.StandardButton.Cancel)
     box.exec()
     box.deleteLater()
-    return next((index for index, one in enumerate(buttons) if one is box.clickedButton()), None)
+    return next((answer for answer, one in buttons.items() if one is box.clickedButton()), None)
 
 
 class FolderField(QWidget):
@@ -54,7 +59,7 @@ class FolderField(QWidget):
         self.line = QLineEdit(placeholderText=placeholder)
         self.line.setAccessibleName(name)
         self.setFocusProxy(self.line)
-        self.setLayout(row((self.line, 1), button("Choose…", self._choose)))
+        self.setLayout(row((self.line, 1), button("Choose…", self._choose, "Pick the folder")))
 
     @property
     def path(self) -> Path | None:

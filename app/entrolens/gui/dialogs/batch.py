@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
+from entrolens.core.settings import Stage
 from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs, Row
 from entrolens.files.encoding import Layout
@@ -37,7 +38,7 @@ class BatchDialog(JobDialog):
         self.black_on_white = check_box(
             "Black on white", lambda on: session.show(black_on_white=on), "Write the object as black, as OCR expects"
         )
-        self.objects, self.numbers = QCheckBox("A table of the objects"), QCheckBox("Images of their numbers")
+        self.objects, self.numbers = QCheckBox("A table of the objects"), QCheckBox("Label images")
         self.more = check_box("More", lambda on: self._unfold(), "Score against true masks, or replace files")
         self.form.addRow("Settings", self._settings)
         self.form.addRow("Images", self.images)
@@ -76,7 +77,7 @@ class BatchDialog(JobDialog):
             self.channel.offer({None: "All channels", **{number: f"Only channel {number}" for number in range(count)}})
             self.channel.setVisible(count > 1)
             self.format.value = "tiff" if axes else self.format.value
-            self.objects.setChecked(self.objects.isChecked() or self.session.look.side == "objects")
+            self.objects.setChecked(self.objects.isChecked() or self._is_counting)
             self.more.setChecked(self.more.isChecked() or self.masks.path is not None)
             self._forget()
         self._unfold()
@@ -93,6 +94,11 @@ class BatchDialog(JobDialog):
         self._forget()
         self._used = self.session.effective
         self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done, writes=True)
+
+    @property
+    def _is_counting(self) -> bool:
+        look = self.session.look
+        return look.step == Stage.OBJECTS or (look.side_open and look.side == "objects")
 
     def _forget(self) -> None:
         self.failures.hide()

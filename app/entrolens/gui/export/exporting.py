@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.progress import report
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import origin_of
 from entrolens.files import fidelity_table
 from entrolens.files.bundled import RESOURCES
@@ -24,17 +25,19 @@ from entrolens.files.tables import curves_table, ranking_table
 from entrolens.files.writing import encode_csv, write_bytes, writing
 from entrolens.gui.canvas.pictures import Picture, in_full
 from entrolens.gui.dialogs.asking import ask_target, ask_which
+from entrolens.gui.export.animation import Recorder, encode_gif
 from entrolens.gui.export.figure import FORMATS, encode_figure, picture_of
 from entrolens.gui.kit.images import pixels_of
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis, drawn_methods
+from entrolens.gui.state.player import frames_of
 from entrolens.gui.state.session import Session
 
 _TITLES = {
     "fused": "the fused result",
-    "labels": "the classes' numbers",
+    "labels": "the class image",
     "objects": "the table of objects",
-    "numbers": "the objects' numbers",
+    "numbers": "the label image",
 }
 _TITLES |= dict.fromkeys(VIEWS, "this view as a figure")
 _MOST_COPIED = 2000  # rows
@@ -49,6 +52,7 @@ class Exporter(QObject):
         self._window, self._session, self._on_paper = window, session, on_paper
         self._worker = session.workers.add("saving", queues=True)
         self._folder: Path | None = None
+        self.recorder = Recorder(session)
 
     def save_result(self, analysis: Analysis) -> None:
         what = "fused" if analysis.fusion else "mask" if analysis.final.classes == 2 else "classes"
@@ -77,10 +81,27 @@ class Exporter(QObject):
         self._save_pixels(analysis, "image", formats, lambda: pixels)
 
     def save_marks(self, analysis: Analysis) -> None:
-        if (marks := analysis.marks) is None or (target := self._ask(analysis, "marks", (".png", ".tif"))) is None:
+        if analysis.marks is not None:
+            self._save_marks(analysis.marks, analysis.source.path, analysis.source.title)
+
+    def save_unsaved_marks(self) -> bool:
+        """Of every image, and whether all were saved."""
+        for image, marks in self._session.unsaved_marks.items():
+            path, page, _ = image if isinstance(image, tuple) else (None, 0, None)
+            if not self._save_marks(marks, path, "image", page):
+                return False
+        return True
+
+    def save_sweep(self, analysis: Analysis, view: QWidget, of_threshold: bool) -> None:
+        frames = frames_of(analysis, of_threshold)
+        if frames is None or (target := self._ask(analysis, "sweep", (".gif",))) is None:
             return
-        self._write(analysis, *target, lambda path: encode_image(marks_picture(marks), path))
-        self._session.saved_marks.add(marks)
+        if target[0].suffix.lower() != ".gif":
+            self._session.failed.emit(f"A sweep is saved as a GIF, so {target[0].name} must end in .gif.")
+            return
+        self.recorder.record(
+            view, frames.changes, lambda pictures: self._write(analysis, *target, lambda path: encode_gif(pictures))
+        )
 
     def copy_picture(self, analysis: Analysis, pictures: Sequence[Picture]) -> None:
         def deliver(picture: QImage) -> None:
@@ -146,13 +167,34 @@ class Exporter(QObject):
         QApplication.clipboard().setText(snippet(analysis.settings, path or Path("image.png"), page))
         self._session.informed.emit("Copied." if path else "Copied. This image is in no file: save it as image.png.")
 
-    def _ask(self, analysis: Analysis, what: str, formats: Sequence[str]) -> tuple[Path, bool] | None:
-        path = analysis.source.path
-        stem = path.stem if path else analysis.source.title.lower().replace(" ", "-")
-        folder = self._folder or (path.parent if path and not path.is_relative_to(RESOURCES) else Path.cwd())
-        target = ask_target(
-            self._window, f"Save {_TITLES.get(what, f'the {what}')}", folder / f"{stem}-{what}", formats
+    def _save_marks(self, marks: Marks, image: Path | None, title: str, page: int = 0) -> bool:
+        """At once, since quitting must know whether it worked."""
+        what = "marks" + f"-{page}" * bool(page)
+        target = self._ask_beside(
+            image, title, what, (".png", ".tif"), f"Save the marks of {image.name if image else title}"
         )
+        if target is None:
+            return False
+        try:
+            inputs = [*self._inputs(self._session.analysis), *filter(None, [image])]
+            write_bytes(target[0], encode_image(marks_picture(marks), target[0]), target[1], inputs)
+        except (OSError, ValueError) as error:
+            self._session.failed.emit(str(error))
+            return False
+        self._session.saved_marks.add(marks)
+        self._session.informed.emit(f"Saved {target[0]}")
+        return True
+
+    def _ask(self, analysis: Analysis, what: str, formats: Sequence[str]) -> tuple[Path, bool] | None:
+        question = f"Save {_TITLES.get(what, f'the {what}')}"
+        return self._ask_beside(analysis.source.path, analysis.source.title, what, formats, question)
+
+    def _ask_beside(
+        self, image: Path | None, title: str, what: str, formats: Sequence[str], question: str
+    ) -> tuple[Path, bool] | None:
+        stem = image.stem if image else title.lower().replace(" ", "-")
+        folder = self._folder or (image.parent if image and not image.is_relative_to(RESOURCES) else Path.cwd())
+        target = ask_target(self._window, question, folder / f"{stem}-{what}", formats)
         if target is not None:
             self._folder = target[0].parent
         return target
@@ -167,7 +209,7 @@ class Exporter(QObject):
             own = Layout.of(file.axes, channel := whole.pages.index(page) % whole.channels)
             answers = {f"Channel {channel}: {len(own.pages):,} pages": own} | answers
         chosen = ask_which(self._window, "Save", f"{analysis.source.title} is a stack. Which pages?", list(answers))
-        return None if chosen is None else list(answers.values())[chosen]
+        return None if chosen is None else answers[chosen]
 
     def _save_pages(
         self, analysis: Analysis, what: str, formats: Sequence[str], targets: Callable[[Path], Targets]
@@ -196,8 +238,8 @@ class Exporter(QObject):
         calibration = origin_of(analysis.source.image).calibration
         self._save(analysis, what, formats, lambda path: encode_image(pixels(), path, calibration))
 
-    def _inputs(self, analysis: Analysis) -> list[Path]:
-        sources = [source for source in (analysis.source, self._session.source) if source is not None]
+    def _inputs(self, analysis: Analysis | None) -> list[Path]:
+        sources = [source for source in (analysis and analysis.source, self._session.source) if source]
         return [file for one in sources for file in (one.path, one.truth and one.truth.path) if file]
 
     def _save(self, analysis: Analysis, what: str, formats: Sequence[str], encode: Callable[[Path], bytes]) -> None:

@@ -42,12 +42,16 @@ class NumberBox(QDoubleSpinBox):
         super().__init__()
         self.setAccessibleName(name)
         self.setLocale(QLocale.c())
-        self.setDecimals(decimals)
-        self.setRange(low, high)
-        self.setSingleStep(step)
+        self.set_range(low, high, decimals, step)
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def set_range(self, low: float, high: float, decimals: int, step: float) -> None:
         self._set: float | None = None
+        with silenced(self):
+            self.setDecimals(decimals)
+            self.setRange(low, high)
+            self.setSingleStep(step)
 
     def validate(self, text: str, position: int) -> Any:
         state = QValidator.State.Intermediate if self._read(text) is None else QValidator.State.Acceptable

@@ -10,9 +10,10 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 from entrolens.core.methods import REGISTRY
-from entrolens.files.bundled import RESOURCES
 
 OBJECT_MARK, BACKGROUND_MARK = "#12c46a", "#e040e0"  # on images and plots, in either theme
+BACKDROP = "#1b1e25"  # behind the picture, in either theme
+HIGHLIGHT = "#f5b400"  # what a lesson speaks of
 POINTER = "#ffe14d"  # a region, or an object that is pointed out
 _DASHES = ((), (5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (3, 3))
 _HUES = 8
@@ -28,6 +29,7 @@ class Theme:
     line: str
     accent: str
     selected: str
+    hover: str
     bars: str
     warning: str
     hues: tuple[str, ...]  # after Okabe and Ito, whose colours colour-blind readers tell apart
@@ -64,12 +66,12 @@ def pen(colour: str, width: float = 1.0, dashes: tuple[float, ...] = ()) -> QPen
 
 
 LIGHT = Theme(
-    "#f1f3f6", "#ffffff", "#1d2330", "#5b6473", "#d6dae1", "#2160c4", "#dde8fa", "#aeb6c3", "#fdeae6",
+    "#f1f3f6", "#ffffff", "#1d2330", "#5b6473", "#dcdfe6", "#2160c4", "#dde8fa", "#e7eaef", "#aeb6c3", "#fdeae6",
     ("#0072b2", "#00855f", "#8a6d00", "#b04f93", "#5b4bc4", "#cf5400", "#128aa8", "#7a4b2e"),
     ("#c9302c", "#00855f", "#0072b2"),
 )  # fmt: skip
 DARK = Theme(
-    "#191c22", "#22262e", "#e6e9ef", "#9ea7b6", "#3a404c", "#6ea8ff", "#2c3d5a", "#586173", "#4b2a27",
+    "#191c22", "#22262e", "#e6e9ef", "#9ea7b6", "#3a404c", "#6ea8ff", "#2c3d5a", "#2e333d", "#586173", "#4b2a27",
     ("#56a8f0", "#3cc79a", "#e0c84a", "#e28fc6", "#a79bff", "#ff8a3d", "#6fd8f0", "#d2a98a"),
     ("#ff7b72", "#3cc79a", "#56a8f0"),
 )  # fmt: skip
@@ -130,41 +132,3 @@ def _palette(theme: Theme) -> QPalette:
     for one in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, one, faint)
     return palette
-
-
-def style_sheet(theme: Theme, type_size: float | None) -> str:
-    tick = (RESOURCES / f"tick-{'light' if theme.is_light else 'dark'}.svg").as_posix()
-    larger = f"* {{ font-size: {type_size:.1f}pt; }}" if type_size else ""
-    return f"""
-        {larger}
-        QCheckBox::indicator, QTreeView::indicator {{
-            width: 11px; height: 11px; border: 1px solid {theme.muted}; border-radius: 3px; background: {theme.panel};
-        }}
-        QCheckBox::indicator:checked, QTreeView::indicator:checked {{
-            border-color: {theme.accent}; background: {theme.accent}; image: url("{tick}");
-        }}
-        QToolBar {{ border: none; border-bottom: 1px solid {theme.line}; padding: 2px 6px; spacing: 2px; }}
-        QToolBar QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 6px; }}
-        QToolBar QToolButton:hover, QToolBar QToolButton:focus {{ border-color: {theme.muted}; }}
-        QToolBar QToolButton:checked {{ background: {theme.selected}; border-color: {theme.accent}; }}
-        QToolBar QToolButton#qt_toolbar_ext_button {{ padding: 0; }}
-        QToolBar QToolButton::menu-indicator {{ image: none; }}
-        QTabBar::tab {{ padding: 6px 10px; color: {theme.muted}; border: none; border-bottom: 2px solid transparent; }}
-        QTabBar#sides::tab {{ padding: 6px 6px; }}
-        QTabBar::tab:selected {{ color: {theme.text}; border-bottom-color: {theme.accent}; }}
-        QTabBar::tab:selected:focus {{ background: {theme.selected}; }}
-        QTreeView, QTableView {{
-            border: none; selection-background-color: {theme.selected}; selection-color: {theme.text};
-        }}
-        QHeaderView::section {{
-            background: {theme.panel}; color: {theme.muted}; padding: 3px 4px;
-            border: none; border-bottom: 1px solid {theme.line};
-        }}
-        QMenu#contrast {{ border: 1px solid {theme.muted}; }}
-        QStatusBar::item {{ border: none; }}
-        QLabel#muted {{ color: {theme.muted}; }}
-        QFrame#problem {{ background: {theme.warning}; border-radius: 4px; }}
-        QFrame#doubt {{ background: {theme.panel}; border-left: 3px solid {theme.hues[2]}; }}
-        QFrame#note, QFrame#lesson {{ background: {theme.selected}; border-radius: 4px; }}
-        QFrame#lesson QTextBrowser {{ background: transparent; border: none; }}
-    """

@@ -1,12 +1,13 @@
 """Small helpers for building widgets."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from html import escape
 from typing import Any, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QObject, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtGui import QAction, QFont, QMouseEvent, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -21,14 +22,21 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSlider,
     QSplitter,
+    QStyle,
+    QStyleOptionSlider,
     QTabBar,
     QTableView,
     QTableWidget,
     QTableWidgetItem,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from entrolens.gui.kit.icons import ICON_SIZE, set_icon
+
+GAP = 8  # between cards, and inside them
+ICON_GAP = " "  # Qt sets a tool button's text hard against its icon
 Box = TypeVar("Box", bound=QBoxLayout)
 Item = QWidget | QLayout | None  # None stretches
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -63,24 +71,34 @@ def holding(layout: QLayout) -> QWidget:
     return widget
 
 
+def card(layout: QLayout, kind: str = "card") -> QFrame:
+    """A rounded panel. The style sheet knows the kinds."""
+    made = QFrame()
+    made.setObjectName(kind)
+    made.setLayout(layout)
+    return made
+
+
 def splitter(name: str, orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
     """The parts share the room in the given proportions."""
-    made = QSplitter(orientation, childrenCollapsible=False)
+    made = QSplitter(orientation, childrenCollapsible=False, handleWidth=GAP)
     made.setObjectName(name)
     for index, (widget, size) in enumerate(parts):
         made.addWidget(widget)
         made.setStretchFactor(index, size)
-    made.setSizes([size * 100 for _, size in parts])
+    # So large that the parts' least sizes, to which Qt first raises them, do not upset the proportions.
+    made.setSizes([size * 10_000 for _, size in parts])
     return made
 
 
-def scrolling(content: QWidget) -> QScrollArea:
+def scrolling(content: QWidget, ground: QPalette.ColorRole = QPalette.ColorRole.Base) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(content)
-    area.setBackgroundRole(QPalette.ColorRole.Base)
-    content.setBackgroundRole(QPalette.ColorRole.Base)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setBackgroundRole(ground)
+    content.setBackgroundRole(ground)
     return area
 
 
@@ -108,21 +126,87 @@ def smaller(font: QFont) -> QFont:
     return font
 
 
+def as_tip(text: str) -> str:
+    """Plain text for a tooltip, which Qt would take for markup if it looked like any. It also wraps a long one."""
+    return text and "<qt>" + escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def set_tip(owner: QWidget | QAction, text: str) -> None:
+    owner.setToolTip(as_tip(text))
+
+
+def tool_button(text: str = "", kind: str = "") -> QToolButton:
+    """A flat button, which a click does not give the focus."""
+    made = QToolButton()
+    made.setText(text and ICON_GAP + text)
+    made.setObjectName(kind)
+    made.setIconSize(ICON_SIZE)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if text:
+        made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return made
+
+
+def icon_button(icon: str, tip: str, act: Callable[[], object], kind: str = "small") -> QToolButton:
+    made = tool_button(kind=kind)
+    set_icon(made, icon)
+    set_tip(made, tip)
+    made.setAccessibleName(tip)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+class Fold(QToolButton):
+    """A quiet button that shows and hides something."""
+
+    def __init__(self, text: str, tip: str, act: Callable[[bool], object]) -> None:
+        super().__init__()
+        self._text = text
+        self.setObjectName("fold")
+        self.setCheckable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        set_tip(self, tip)
+        self.clicked.connect(self.setChecked)
+        self.clicked.connect(act)
+        self.setChecked(False)
+
+    def setChecked(self, is_open: bool) -> None:
+        super().setChecked(is_open)
+        self.setText(f"{self._text} {'▾' if is_open else '▸'}")
+
+
 def button(text: str, act: Callable[[], object], tip: str = "") -> QPushButton:
     made = QPushButton(text, autoDefault=False)
-    made.setToolTip(tip)
+    set_tip(made, tip)
     made.clicked.connect(lambda: act())
     return made
 
 
 def check_box(text: str, act: Callable[[bool], object], tip: str = "") -> QCheckBox:
     made = QCheckBox(text)
-    made.setToolTip(tip)
+    set_tip(made, tip)
     made.toggled.connect(act)
     return made
 
 
 class _Slider(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """The handle jumps to a click beside it, and can be dragged on from there."""
+        option, point = QStyleOptionSlider(), event.position().toPoint()
+        self.initStyleOption(option)
+        handle = self.style().subControlRect(
+            QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, self
+        )
+        if event.button() == Qt.MouseButton.LeftButton and not handle.left() <= point.x() <= handle.right():
+            along, span = point.x() - handle.width() // 2, self.width() - handle.width()
+            self.setSliderDown(True)
+            self.setValue(QStyle.sliderValueFromPosition(self.minimum(), self.maximum(), along, span))
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self.setSliderDown(False)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
             super().wheelEvent(event)
@@ -174,18 +258,19 @@ class DropDown(QComboBox):
 class Tabs(QTabBar):
     """Setting the tab with `choose` is silent; only the user's choice acts."""
 
-    def __init__(self, name: str, values: Sequence[str], act: Callable[[str], object]) -> None:
+    def __init__(self, name: str, values: Mapping[Any, tuple[str, str]], act: Callable[[Any], object]) -> None:
+        """`values` gives each tab's text and tooltip."""
         super().__init__(drawBase=False, expanding=False, usesScrollButtons=False)
         self.setAccessibleName(name)
         self._values = list(values)
-        for value in values:
-            self.addTab(value.capitalize())
+        for text, tip in values.values():
+            self.setTabToolTip(self.addTab(text), as_tip(tip))
         self.currentChanged.connect(lambda index: act(self._values[index]))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
-    def choose(self, value: str) -> None:
+    def choose(self, value: Any) -> None:
         with silenced(self):
             self.setCurrentIndex(self._values.index(value))
 
@@ -193,9 +278,10 @@ class Tabs(QTabBar):
 class Elided(QWidget):
     """One line of plain text. Changing it lays nothing out again, so it can follow a drag."""
 
-    def __init__(self, align: Qt.AlignmentFlag = LEFT) -> None:
+    def __init__(self, align: Qt.AlignmentFlag = LEFT, muted: bool = False) -> None:
         super().__init__()
         self._text, self._align = "", align
+        self.setForegroundRole(QPalette.ColorRole.PlaceholderText if muted else QPalette.ColorRole.WindowText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
     def minimumSizeHint(self) -> QSize:
@@ -212,6 +298,7 @@ class Elided(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
             shown = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideMiddle, self.width())
             painter.drawText(self.rect(), self._align, shown)
 
@@ -226,6 +313,10 @@ def for_reading(table: QTableView) -> None:
     table.verticalHeader().hide()
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
     table.horizontalHeader().setHighlightSections(False)
+
+
+def with_sort_arrow(heading: str, descending: bool) -> str:
+    return f"{heading} {'▾' if descending else '▴'}"
 
 
 def rescale_tables(root: QWidget, factor: float) -> None:
@@ -269,7 +360,7 @@ def silenced(*objects: QObject) -> Iterator[None]:
         yield
 
 
-def set_checked(box: QCheckBox, checked: bool) -> None:
+def set_checked(box: QCheckBox | QToolButton, checked: bool) -> None:
     with silenced(box):
         box.setChecked(checked)
 

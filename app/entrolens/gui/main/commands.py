@@ -1,7 +1,6 @@
 """Every command, once. One action serves its menu entry, its toolbar button and its shortcut."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,75 +8,39 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
-from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS
-from entrolens.core.pixels.region import SHAPES
+from entrolens.core.scoring.scores import METRICS
+from entrolens.core.settings import Stage
 from entrolens.files.bundled import samples
-from entrolens.files.lessons import PICTURES, VIEWS, bundled_lessons, lesson_title
+from entrolens.files.lessons import bundled_lessons, lesson_title
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.pictures import Picture
-from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.dialogs.about import show_about, show_keys
 from entrolens.gui.dialogs.asking import IMAGES, ask_file, ask_files
-from entrolens.gui.export.exporting import Exporter
+from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
+from entrolens.gui.main.command import Command, Menu, Parts
+from entrolens.gui.main.top_bar import VIEW_WORDS
 from entrolens.gui.panels.explain import copy_citation
-from entrolens.gui.panels.lesson import LessonCard
+from entrolens.gui.panels.picture_bar import DISPLAY_WORDS
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis
-from entrolens.gui.state.opening import Opener
-from entrolens.gui.state.plugins import Plugins
+from entrolens.gui.state.look import DISPLAYS, THEMES, TILE_STYLES
+from entrolens.gui.state.player import frames_of
 from entrolens.gui.state.session import Session
-from entrolens.gui.state.tools import Tool
-from entrolens.gui.state.values import FIRST_SETTINGS, SIDES, THEMES
-from entrolens.gui.views.compare import CompareView
-from entrolens.gui.views.explore import ExploreView
+from entrolens.gui.state.tools import HINTS, SHAPES, Tool
+from entrolens.gui.state.values import FIRST_SETTINGS
 from entrolens.gui.views.view import final_pictures
 
 Keys = QKeySequence.StandardKey
 _VIEW_KEYS = {"explore": "Ctrl+1", "suggestions": "Ctrl+G", "compare": "Ctrl+2", "colour": "Ctrl+3", "lab": "Ctrl+4"}
-
-
-@dataclass(frozen=True)
-class Parts:
-    """What the commands act on."""
-
-    window: QWidget
-    session: Session
-    opener: Opener
-    plugins: Plugins
-    exporter: Exporter
-    viewport: Viewport
-    explore: ExploreView
-    compare: CompareView
-    lesson: LessonCard
-    show_tuning: Callable[[], None]
-    show_batch: Callable[[], None]
-    show_figure: Callable[[str], None]
-    leave: Callable[[], None]
-    toggle_full_screen: Callable[[], None]
-
-
-@dataclass(frozen=True)
-class Command:
-    id: str
-    text: str
-    act: Callable[[], object]
-    keys: str | QKeySequence.StandardKey = ""  # several are parted by "; "
-    enabled: Callable[[], object] | None = None
-    checked: Callable[[], bool] | None = None
-    tip: str = ""
-
-
-@dataclass(frozen=True)
-class Menu:
-    id: str
-    text: str
-    entries: Sequence["Command | Menu | None"]  # None is a separator
+_DISPLAY_KEYS = dict(
+    zip(DISPLAYS, ("Ctrl+Shift+I", "Ctrl+Shift+O", "Ctrl+Shift+L", "Ctrl+Shift+M", "Ctrl+Shift+B"), strict=True)
+)
 
 
 def all_menus(parts: Parts) -> list[Menu]:
-    return [menu(parts) for menu in (_file, _edit, _view, _marks, _truth, _figures, _lessons, _help)]
+    return [menu(parts) for menu in (_file, _edit, _view, _tools, _learn, _help)]
 
 
 def _asked(parts: Parts, title: str, kinds: str, act: Callable[[Path], object]) -> Callable[[], None]:
@@ -88,21 +51,27 @@ def _asked(parts: Parts, title: str, kinds: str, act: Callable[[Path], object]) 
     return ask
 
 
-def _look(parts: Parts, name: str, text: str, keys: str = "", tip: str = "") -> Command:
+def _look(parts: Parts, name: str, text: str, keys: str = "", tip: str = "", icon: str = "") -> Command:
     """A command that turns a choice of display on and off."""
 
     def now() -> bool:
         return bool(getattr(parts.session.look, name))
 
-    return Command(name, text, lambda: parts.session.show(**{name: not now()}), keys, checked=now, tip=tip)
+    return Command(name, text, lambda: parts.session.show(**{name: not now()}), keys, checked=now, tip=tip, icon=icon)
 
 
-def _one_of(parts: Parts, name: str, value: str, keys: str = "", **also: Any) -> Command:
-    def is_on() -> bool:
-        return all(getattr(parts.session.look, key) == wanted for key, wanted in {name: value, **also}.items())
+def _one_of(parts: Parts, name: str, value: str, text: str = "", keys: str = "") -> Command:
+    """A command that gives a choice of display this value."""
+    session = parts.session
+    show = partial(session.show, **{name: value})
+    return Command(
+        f"{name}-{value}", text or value.capitalize(), show, keys, checked=lambda: getattr(session.look, name) == value
+    )
 
-    show = partial(parts.session.show, **{name: value}, **also)
-    return Command(f"{name}-{value}", value.capitalize(), show, keys, checked=is_on)
+
+def _can_play(session: Session, of_threshold: bool = False) -> bool:
+    analysis = session.analysis
+    return analysis is not None and analysis.look.view != "suggestions" and bool(frames_of(analysis, of_threshold))
 
 
 def _pictures(analysis: Analysis, focused: QWidget | None = None) -> Sequence[Picture]:
@@ -112,11 +81,13 @@ def _pictures(analysis: Analysis, focused: QWidget | None = None) -> Sequence[Pi
 def _file(parts: Parts) -> Menu:
     session, opener, exporter = parts.session, parts.opener, parts.exporter
 
-    def export(id: str, text: str, act: Callable[[Analysis], None], keys: Any = "", view: str | None = None) -> Command:
+    def export(
+        id: str, text: str, act: Callable[[Analysis], None], keys: Any = "", view: str | None = None, **more: Any
+    ) -> Command:
         def possible() -> bool:
             return session.analysis is not None and view in (None, session.analysis.look.view)
 
-        return Command(id, text, lambda: act(session.analysis) if session.analysis else None, keys, possible)
+        return Command(id, text, lambda: act(session.analysis) if session.analysis else None, keys, possible, **more)
 
     def open_files() -> None:
         opener.open_all(ask_files(parts.window, "Open", IMAGES, opener.folder))
@@ -128,18 +99,23 @@ def _file(parts: Parts) -> Menu:
         exporter.save_ranking(analysis, parts.compare.order)
 
     exports = [
-        export("save-result", "Save the &mask…", exporter.save_result, Keys.Save),
+        export("save-result", "&Mask…", exporter.save_result, Keys.Save),
         _look(parts, "black_on_white", "&Black on white", tip="Show and write the object as black, as OCR expects"),
         None,
-        export("save-objects", "&Table of objects…", exporter.save_objects),
-        export("save-numbers", "Image of object &numbers…", exporter.save_numbers),
-        export("save-labels", "Image of c&lass numbers…", exporter.save_labels),
-        None,
         export(
-            "save-picture", "Save the picture &as shown…", lambda shown: exporter.save_picture(shown, _pictures(shown))
+            "save-objects",
+            "&Table of objects…",
+            exporter.save_objects,
+            tip="A row for each object, as CSV",
+            icon="download",
         ),
+        export("save-numbers", "Label ima&ge…", exporter.save_numbers, tip="Each object has its own number"),
+        export("save-labels", "C&lass image…", exporter.save_labels, tip="Each class has its own number"),
+        None,
+        export("save-picture", "Picture &as shown…", lambda shown: exporter.save_picture(shown, _pictures(shown))),
         export("save-image", "The imag&e itself…", exporter.save_image),
         export("save-figure", "This view as a &figure…", exporter.save_figure, "Ctrl+E"),
+        Command("save-sweep", "The s&weep as an animated GIF…", parts.save_sweep, "", partial(_can_play, session)),
         export("save-curves", "C&urves as CSV…", exporter.save_curves),
         export("save-ranking", "Compare's ran&king as CSV…", save_ranking, view="compare"),
         None,
@@ -165,7 +141,7 @@ def _file(parts: Parts) -> Menu:
         for name, sample in samples().items()
     ]
     return Menu("file", "&File", [
-        Command("open", "&Open…", open_files, Keys.Open),
+        Command("open", "&Open…", open_files, Keys.Open, tip="An image, a recipe or a lesson", icon="folder-open"),
         Menu("recent", "Open &recent", []),
         Menu("samples", "&Samples", sample_entries),
         Command("next", "&Next image", partial(opener.step, 1), "Ctrl+]", has_file),
@@ -176,8 +152,11 @@ def _file(parts: Parts) -> Menu:
             "plugin", "&Load a plug-in…", _asked(parts, "Run a plug-in", "Python (*.py)", parts.plugins.load),
             tip="Run a Python file of your own criteria",
         ),
-        Menu("export", "&Export", exports),
-        Command("batch", "Apply to a &folder…", parts.show_batch, "Ctrl+B"),
+        Menu("export", "Sav&e", exports),
+        Command(
+            "batch", "Apply to a &folder…", parts.show_batch, "Ctrl+B",
+            tip="Run these settings on every image of a folder", icon="folders",
+        ),
         None,
         Command("quit", "&Quit", parts.leave, "Ctrl+Q; Ctrl+W"),
     ])  # fmt: skip
@@ -185,13 +164,6 @@ def _file(parts: Parts) -> Menu:
 
 def _edit(parts: Parts) -> Menu:
     session = parts.session
-
-    def draw(shape: str) -> None:
-        session.take_tool(Tool.PAN)
-        session.show(view="explore")
-        parts.explore.original.start(shape)
-        how = "Click each corner, and double-click the last" if shape == "polygon" else "Drag"
-        session.informed.emit(f"{how} on the original. Esc stops.")
 
     def channel(name: str) -> Command:
         return Command(
@@ -212,8 +184,6 @@ def _edit(parts: Parts) -> Menu:
         if (data := QApplication.clipboard().mimeData()) is not None:
             parts.opener.open_dropped(data)
 
-    regions: list[Command | None] = [Command(shape, f"&{shape.capitalize()}", partial(draw, shape)) for shape in SHAPES]
-    whole = Command("whole", "&Whole image", partial(session.change, region=None), "", lambda: session.settings.region)
     return Menu("edit", "&Edit", [
         Command("undo", "&Undo", session.undo, Keys.Undo, lambda: session.history.past),
         Command("redo", "&Redo", session.redo, "Ctrl+Shift+Z; Ctrl+Y", lambda: session.history.future),
@@ -227,9 +197,9 @@ def _edit(parts: Parts) -> Menu:
         Command(
             "automatic", "&Automatic threshold", partial(session.change, manual=None, manual_rgb=None), "Ctrl+R",
             lambda: session.settings.manual or session.settings.manual_rgb,
+            tip="Go back to the method's own threshold", icon="undo-2",
         ),
         Menu("channel", "C&hannel", [channel(name) for name in CHANNELS]),
-        Menu("region", "Re&gion", [*regions, None, whole]),
         Command(
             "as-pages", "Co&lours as pages", lambda: session.change(as_pages=not session.settings.as_pages), "",
             lambda: session.settings.as_pages or (session.has_channels and session.source and session.source.path),
@@ -245,28 +215,51 @@ def _edit(parts: Parts) -> Menu:
 def _view(parts: Parts) -> Menu:
     viewport, session = parts.viewport, parts.session
 
-    def outline() -> None:
-        session.show(outline=not session.look.outline, overlay=session.look.overlay or not session.look.outline)
-
     def is_automatic() -> bool:
         return session.look.auto_contrast and session.look.contrast is None
 
+    def side(name: str, text: str, keys: str, tip: str, icon: str) -> Command:
+        def is_open() -> bool:
+            return session.look.side_open and session.look.side == name
+
+        def toggle() -> None:
+            session.show(side=name, side_open=not is_open())
+
+        return Command(f"side-{name}", text, toggle, keys, checked=is_open, tip=tip, icon=icon)
+
+    def display(name: str) -> Command:
+        """Explore has its own, and the other views share one."""
+
+        def keyword() -> str:
+            return "display" if session.look.view == "explore" else "tiles"
+
+        def possible() -> bool:
+            return name in TILE_STYLES or keyword() == "display"
+
+        def is_on() -> bool:
+            return bool(getattr(session.look, keyword()) == name)
+
+        text, tip = DISPLAY_WORDS[name]
+        return Command(name, text, lambda: session.show(**{keyword(): name}), _DISPLAY_KEYS[name], possible, is_on, tip)
+
+    def show_entropies() -> None:
+        session.show(side="explain", side_open=True, entropies=True)
+
+    steps = [_one_of(parts, "step", stage, keys=f"Ctrl+Shift+{number}") for number, stage in enumerate(Stage, 1)]
     return Menu("view", "&View", [
-        *(_one_of(parts, "view", view, _VIEW_KEYS[view]) for view in VIEWS),
+        *(_one_of(parts, "view", view, keys=_VIEW_KEYS[view]) for view in VIEW_WORDS),
         None,
-        _look(parts, "side_open", "Side &panel", "F9"),
-        *(_one_of(parts, "side", side, f"Ctrl+{number}", side_open=True) for number, side in enumerate(SIDES, 5)),
+        Menu("step", "St&ep", steps),
+        side("explain", "E&xplain", "Ctrl+5; F9", "Why the method picks this threshold", "lightbulb"),
+        Command("entropies", "E&ntropies of the image", show_entropies, "Ctrl+6"),
+        side("objects", "Table of &objects", "Ctrl+8", "A row for each object, with its size and place", "table"),
         None,
-        _look(parts, "overlay", "&Overlay", "Ctrl+Shift+O", "Tint the object on the original"),
-        Command(
-            "outline", "Overlay as o&utline", outline, "Ctrl+Shift+L", checked=lambda: session.look.outline,
-            tip="Draw the object's outline on the original. Hold O to see the original alone.",
-        ),
+        Menu("show-as", "Sho&w as", [display(name) for name in DISPLAYS]),
+        _look(parts, "plane", "&Prepared image", "Ctrl+7", "Show the channel or filtered image in use", "layers"),
         Command(
             "auto-contrast", "Automatic &contrast",
             lambda: session.show(auto_contrast=not is_automatic(), contrast=None), checked=is_automatic,
         ),
-        Menu("picture", "&Beside the result", [_one_of(parts, "picture", picture) for picture in PICTURES]),
         _look(parts, "log", "&Logarithmic histogram", "Ctrl+L"),
         _look(parts, "compare_all", "Compare &all methods"),
         _look(parts, "difference", "Compare's &disagreement"),
@@ -280,14 +273,35 @@ def _view(parts: Parts) -> Menu:
     ])  # fmt: skip
 
 
+def _tool(session: Session, tool: Tool, text: str, keys: str = "", icon: str = "") -> Command:
+    def toggle() -> None:
+        session.take_tool(Tool.PAN if session.tools.in_hand is tool else tool)
+
+    return Command(tool, text, toggle, keys, None, lambda: session.tools.in_hand is tool, HINTS[tool], icon)
+
+
+def _tools(parts: Parts) -> Menu:
+    session = parts.session
+    whole = Command("whole", "&Whole image", partial(session.change, region=None), "", lambda: session.settings.region)
+    shapes = [_tool(session, shape, f"&{shape.capitalize()}") for shape in SHAPES]
+    return Menu("tools", "&Tools", [
+        _tool(session, Tool.PAN, "&Pan", icon="hand"),
+        Menu("region", "&Region", [*shapes, None, whole]),
+        _marks(parts),
+        None,
+        _truth(parts),
+        Command(
+            "tune", "T&une for a folder…", parts.show_tuning, "Ctrl+Shift+T",
+            tip="Find one recipe from a few images whose masks are known",
+        ),
+    ])  # fmt: skip
+
+
 def _marks(parts: Parts) -> Menu:
     session = parts.session
 
-    def brush(id: str, text: str, label: int, keys: str, tip: str) -> Command:
-        def toggle() -> None:
-            session.take_tool(Tool.PAN if session.tools.brush == label else Tool(id))
-
-        return Command(id, text, toggle, keys, checked=lambda: session.tools.brush == label, tip=tip)
+    def has_brush() -> bool:
+        return session.tools.brush is not None
 
     def save() -> None:
         if session.analysis is not None:
@@ -297,9 +311,13 @@ def _marks(parts: Parts) -> Menu:
         return session.marks is not None and not session.look.shuffled
 
     return Menu("marks", "&Marks", [
-        brush("mark-object", "Mark ob&ject", OBJECT, "F2", "Paint on what you want; the middle button pans"),
-        brush("mark-background", "Mark &background", BACKGROUND, "F3", "Paint on what you do not want"),
-        brush("erase", "&Eraser", UNMARKED, "F4", "Rub marks out"),
+        Command(
+            "brush", "B&rushes", lambda: session.take_tool(Tool.PAN if has_brush() else Tool.OBJECT),
+            checked=has_brush, tip="Mark some object and some background", icon="brush",
+        ),
+        _tool(session, Tool.OBJECT, "Mark ob&ject", "F2", OBJECT_MARK),
+        _tool(session, Tool.BACKGROUND, "Mark &background", "F3", BACKGROUND_MARK),
+        _tool(session, Tool.ERASER, "&Eraser", "F4", "eraser"),
         Command("clear-marks", "&Clear marks", partial(session.set_marks, None), "", lambda: session.marks),
         None,
         Command("open-marks", "Ope&n marks…", _asked(parts, "Marks", IMAGES, parts.opener.open_marks)),
@@ -316,25 +334,39 @@ def _truth(parts: Parts) -> Menu:
     def has_truth() -> bool:
         return on_file() and session.source is not None and session.source.truth is not None
 
-    return Menu("truth", "&Truth", [
-        Command("open-truth", "&Open a mask…", _asked(parts, "Truth", IMAGES, opener.open_truth), "Ctrl+T", on_file),
-        Command("flip-truth", "&Flip object and background", opener.flip_truth, "", has_truth),
-        Command("drop-truth", "&Remove the truth", opener.drop_truth, "", has_truth),
+    return Menu("truth", "&True mask", [
+        Command(
+            "open-truth", "&Open a true mask…", _asked(parts, "True mask", IMAGES, opener.open_truth), "Ctrl+T",
+            on_file, tip="Every result is then scored against it", icon="folder-open",
+        ),
+        Command("flip-truth", "&Flip object and background", opener.flip_truth, "", has_truth, icon="arrow-left-right"),
+        Command("drop-truth", "&Remove the true mask", opener.drop_truth, "", has_truth, icon="x"),
         _look(parts, "errors", "Show &errors in colour"),
-        None,
-        Command("tune", "Find the &best settings…", parts.show_tuning, "Ctrl+Shift+T"),
+        Menu("metric", "&Score", [_one_of(parts, "metric", name, metric.label) for name, metric in METRICS.items()]),
     ])  # fmt: skip
 
 
-def _figures(parts: Parts) -> Menu:
+def _learn(parts: Parts) -> Menu:
+    session, player = parts.session, parts.player
     figures = {
         "strip": "&Strip of results at several q or α…",
-        "table": "&Table of PSNR and SSIM for several thresholds…",
+        "table": "Table of PS&NR and SSIM for several thresholds…",
         "gains": "The two &gains…",
     }
-    return Menu(
-        "figures", "F&igures", [Command(id, text, partial(parts.show_figure, id)) for id, text in figures.items()]
-    )
+    return Menu("learn", "&Learn", [
+        _lessons(parts),
+        None,
+        Command(
+            "play", "&Play", player.toggle, "Ctrl+P", lambda: player.is_playing or _can_play(session),
+            lambda: player.is_playing, "Sweep the slider to and fro. Save has the sweep as a GIF.", "play",
+        ),
+        Command(
+            "play-threshold", "Play the &threshold", partial(player.toggle, of_threshold=True), "",
+            partial(_can_play, session, of_threshold=True), tip="Sweep t over the whole histogram",
+        ),
+        None,
+        *(Command(id, text, partial(parts.show_figure, id)) for id, text in figures.items()),
+    ])  # fmt: skip
 
 
 def _lessons(parts: Parts) -> Menu:

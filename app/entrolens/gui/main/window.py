@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QContextMenuEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtGui import QCloseEvent, QContextMenuEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
-from entrolens.files.lessons import VIEWS
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.dialogs.asking import ask_which
@@ -21,15 +20,19 @@ from entrolens.gui.figures.dialog import FigureDialog
 from entrolens.gui.figures.gains import GainsDialog
 from entrolens.gui.figures.strip import StripDialog
 from entrolens.gui.figures.table import TableDialog
-from entrolens.gui.kit.theme import Themes, style_sheet
-from entrolens.gui.kit.widgets import Tabs, column, holding, label, rescale_tables, row
-from entrolens.gui.main.commands import Parts, all_menus
+from entrolens.gui.kit.actions import Actions
+from entrolens.gui.kit.icons import recolour_icons
+from entrolens.gui.kit.style import style_sheet
+from entrolens.gui.kit.theme import Themes
+from entrolens.gui.kit.widgets import GAP, column, holding, rescale_tables, splitter
+from entrolens.gui.main.command import Parts
+from entrolens.gui.main.commands import all_menus
+from entrolens.gui.main.lesson_guide import LessonGuide
 from entrolens.gui.main.menus import Menus
-from entrolens.gui.panels.channel import ChannelChooser
-from entrolens.gui.panels.methods import MethodsPanel
+from entrolens.gui.main.top_bar import TopBar
+from entrolens.gui.main.views import Views
 from entrolens.gui.panels.notices import Notices
 from entrolens.gui.panels.objects import ObjectsPanel
-from entrolens.gui.panels.pages import PagesBar
 from entrolens.gui.panels.side import SidePanel
 from entrolens.gui.panels.status import StatusBar
 from entrolens.gui.plots.plot import Plot
@@ -37,23 +40,20 @@ from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.editing import for_another_image
 from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.opening import Opener, first_sample
+from entrolens.gui.state.player import Player
 from entrolens.gui.state.plugins import Plugins
 from entrolens.gui.state.preferences import Preferences, Remembered
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
-from entrolens.gui.views.colour import ColourView
-from entrolens.gui.views.compare import CompareView
-from entrolens.gui.views.explore import ExploreView
-from entrolens.gui.views.lab import LabView
-from entrolens.gui.views.suggestions import SuggestionsView
-from entrolens.gui.views.view import View, untouched
+from entrolens.gui.steps.steps import StepsPanel
+from entrolens.gui.views.view import untouched
 
 log = logging.getLogger(__name__)
 
 _FIRST_SIZE = (1440, 860)
 _FRAME = (16, 48)  # what the system draws around it, at most
-_NARROW = 1100  # on a screen this wide, the side panel starts closed
 _NEXT_TURN = 5  # ms
 _FIGURES = {"strip": StripDialog, "table": TableDialog, "gains": GainsDialog}
 
@@ -65,57 +65,46 @@ class MainWindow(QMainWindow):
         self.session = session = Session(self)
         self.themes, self.viewport, self.opener = Themes(self), Viewport(self), Opener(session)
         self.suggester, self.counter, self.plugins = Suggester(session), ObjectCounter(session), Plugins(session)
-        self.exporter = Exporter(self, session, self._on_paper)
-        self.methods = MethodsPanel(session, self.themes)
-        self.tabs = Tabs("View", VIEWS, lambda view: session.show(view=view))
-        self.notices, self.pages = Notices(session, self.suggester), PagesBar(session, self.opener)
-        shared = (session, self.viewport, self.themes)
-        self.explore, self.compare = ExploreView(*shared), CompareView(*shared)
-        self.colour, self.lab = ColourView(*shared, self.opener), LabView(*shared)
-        self.suggestions = SuggestionsView(*shared, self.suggester)
-        self._views: dict[str, View] = dict(
-            zip(VIEWS, (self.explore, self.suggestions, self.compare, self.colour, self.lab), strict=True)
-        )
-        self._stack = QStackedWidget()
-        self._stack.setMinimumSize(430, 220)  # less than some views would like, so that a small screen holds it
-        for view in self._views.values():
-            self._stack.addWidget(view)
-        objects = ObjectsPanel(self.counter, self.viewport, lambda: self.menus.actions["save-objects"].trigger())
-        self.side = SidePanel(session, self.opener, self.themes, objects)
-        self.status = StatusBar(session, self.viewport, self.counter)
-        columns = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
-        columns.setObjectName("columns")
-        self.channel, self._channel_label = ChannelChooser(session), label("Channel")
-        self._channel_label.setMinimumWidth(1)
-        top = row(self.tabs, None, self._channel_label, self.channel)
-        top.setContentsMargins(0, 0, 6, 0)
-        centre = holding(column(top, self.notices, self.pages, (self._stack, 1), spacing=2))
-        for part in (self.methods, centre, self.side):
-            columns.addWidget(part)
-        columns.setStretchFactor(1, 1)
-        self._columns = columns
-        self.setCentralWidget(columns)
-        self.setStatusBar(self.status)
-        self.setAcceptDrops(True)
+        self.player, self.exporter = Player(session), Exporter(self, session, self._on_paper)
         self.figures: dict[str, FigureDialog] = {}
-        self.side.explain.figure_chosen.connect(self.show_figure)
         self._shown: Analysis | None = None
         self._side_timer = QTimer(self, singleShot=True, interval=_NEXT_TURN)
         self._side_timer.timeout.connect(self._show_side)
+        actions = Actions(self)
+        self._build(actions)
         parts = Parts(
-            self, session, self.opener, self.plugins, self.exporter, self.viewport, self.explore, self.compare,
-            self.side.lesson, self.show_tuning, self.show_batch, self.show_figure, self.leave,
+            self, session, self.opener, self.plugins, self.exporter, self.viewport, self.player, self.views.compare,
+            self.side.lesson, self.show_tuning, self.show_batch, self.show_figure, self.save_sweep, self.leave,
             self.toggle_full_screen,
         )  # fmt: skip
-        self.menus: Menus = Menus(self, all_menus(parts), session, self.opener)
+        self.menus = Menus(self, actions, all_menus(parts), parts)
+        self.guide = LessonGuide(self._centre, session, self.suggester, self.steps, self.views, self.side)
+        self.side.explain.figure_chosen.connect(self.show_figure)
+        self.views.rearranged.connect(lambda: self.notices.lie_over(self.views.current.notice_place))
         session.edited.connect(self._follow)
         session.computed.connect(self._show)
+        self.notices.lie_over(self.views.current.notice_place)
         self._begin(start, preferences.load() if preferences else Remembered())
         self.plugins.mended.connect(self.notices.take_back)
         self.plugins.start_with(start.plugins)
         self.themes.changed.connect(self._restyle)
         self._restyle()
-        self.methods.tree.setFocus()
+        self.steps.threshold.methods.tree.setFocus()
+
+    def _build(self, actions: Actions) -> None:
+        session = self.session
+        self.top_bar, self.steps = TopBar(session, actions), StepsPanel(session, self.themes, actions, self.counter)
+        self.views = Views(session, self.viewport, self.themes, actions, self.opener, self.suggester)
+        objects = ObjectsPanel(self.counter, self.viewport, actions.by_name["save-objects"].trigger)
+        self.side = SidePanel(session, self.opener, self.themes, objects)
+        self._columns = splitter("steps", Qt.Orientation.Horizontal, (self.steps, 0), (self.views, 1), (self.side, 0))
+        self._centre = holding(column(self.top_bar, (self._columns, 1), spacing=6))
+        self._centre.setContentsMargins(GAP, 2, GAP, 0)
+        self.notices = Notices(self._centre, session, self.suggester)
+        self.status = StatusBar(session, self.viewport, self.counter)
+        self.setCentralWidget(self._centre)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
 
     @cached_property
     def tuning(self) -> TuningDialog:
@@ -127,7 +116,7 @@ class MainWindow(QMainWindow):
 
     @property
     def at_rest(self) -> bool:
-        return self.session.workers.at_rest and not self._side_timer.isActive()
+        return self.session.workers.at_rest and not (self._side_timer.isActive() or self.exporter.recorder.is_recording)
 
     def show_tuning(self) -> None:
         self.tuning.present(self.opener.flipped)
@@ -139,6 +128,13 @@ class MainWindow(QMainWindow):
         if name not in self.figures:
             self.figures[name] = _FIGURES[name](self, self.session, self.themes, self.exporter)
         self.figures[name].reveal()
+
+    def save_sweep(self) -> None:
+        """Of the threshold if that is being played, and else of what Play would sweep."""
+        of_threshold = self.player.is_playing and self.player.of_threshold
+        self.player.stop()
+        if self.session.analysis is not None:
+            self.exporter.save_sweep(self.session.analysis, self.views, of_threshold)
 
     def leave(self) -> None:
         if self._may_close():
@@ -167,6 +163,8 @@ class MainWindow(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_O and not event.isAutoRepeat() and self._shown is not None:
             self.viewport.show_instead(untouched(self._shown))
+        elif event.key() == Qt.Key.Key_Escape and self.session.tools.in_hand is not Tool.PAN:
+            self.session.take_tool(Tool.PAN)
         elif event.key() == Qt.Key.Key_Escape and self.isFullScreen():
             self.toggle_full_screen()
         else:
@@ -180,10 +178,6 @@ class MainWindow(QMainWindow):
         if isinstance(part := self.childAt(event.pos()), Canvas | Plot):
             part.setFocus()
             self.menus.menus["on-image" if isinstance(part, Canvas) else "on-plot"].popup(event.globalPos())
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.menus.fit(self.width())
-        self._channel_label.setVisible(self.width() > 150 * self.fontMetrics().horizontalAdvance("0"))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasImage():
@@ -199,6 +193,8 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         self._closed = True
+        self.player.stop()
+        self.exporter.recorder.stop()
         self.side.lesson.finish_all()  # so that the user's own image is the one to be remembered
         if self._preferences is not None:
             try:
@@ -212,22 +208,22 @@ class MainWindow(QMainWindow):
         self.session.workers.close()
 
     def _may_close(self) -> bool:
-        saving = self.session.workers.are_writing
-        if not (saving or self.session.unsaved_marks):
+        writing = self.session.workers.are_writing or self.exporter.recorder.is_recording
+        if writing and ask_which(self, "Quit", "Files are still being written.", [], drastic="Quit anyway") is None:
+            return False
+        if not self.session.unsaved_marks:
             return True
-        reason = "Files are still being written." if saving else "Your marks are not saved; the Marks menu saves them."
-        return ask_which(self, "Quit", reason, ["Quit anyway"]) is not None
+        answer = ask_which(self, "Quit", "Your marks are not saved.", ["Save…"], drastic="Quit without saving")
+        return self.exporter.save_unsaved_marks() if answer == "Save…" else answer is not None
 
     def _begin(self, start: Start, left: Remembered) -> None:
         session, files = self.session, start.files
         settings = start.settings or (for_another_image(left.settings) if files else left.settings)
-        look = replace(left.look, shuffled=False, contrast=None) if files else left.look
+        look = left.look.for_another_image() if files else left.look
         if start.settings and start.settings.fuse:
             look = replace(look, view="colour")
         elif (files and look.view == "lab") or (start.settings and look.view == "colour"):
             look = replace(look, view="explore")
-        if not left.layout and self._preferences and self.screen().availableSize().width() < _NARROW:
-            look = replace(look, side_open=False)
         session.restore(settings, replace(look, **start.look), left.scene)
         self.opener.recent = list(left.recent)
         self.menus.list_recent()
@@ -255,15 +251,16 @@ class MainWindow(QMainWindow):
             fitting = (min(_FIRST_SIZE[0], room.width() - _FRAME[0]), min(_FIRST_SIZE[1], room.height() - _FRAME[1]))
             self.resize(*(size or (fitting if self._preferences else _FIRST_SIZE)))
         self._share_the_width(self.width())
-        for splitter in self.findChildren(QSplitter):
-            if splitter.objectName() in states:
-                splitter.restoreState(states[splitter.objectName()])
+        for parts in self.findChildren(QSplitter):
+            if parts.objectName() in states:
+                parts.restoreState(states[parts.objectName()])
+                parts.setHandleWidth(GAP)  # an older release's state has its own
 
     def _share_the_width(self, width: int) -> None:
         """On a small screen the sides take the least that they need."""
-        sides = self.methods.sizeHint().width(), max(self.side.sizeHint().width(), width // 5)
+        sides = self.steps.sizeHint().width(), max(self.side.sizeHint().width(), width // 5)
         if 2 * sum(sides) > width:
-            sides = self.methods.minimumSizeHint().width(), self.side.minimumWidth()
+            sides = self.steps.minimumSizeHint().width(), self.side.minimumSizeHint().width()
         self._columns.setSizes([sides[0], width - sum(sides), sides[1]])
 
     def _as_left(self) -> Remembered:
@@ -284,21 +281,16 @@ class MainWindow(QMainWindow):
         )
 
     def _follow(self) -> None:
-        self.tabs.choose(self.session.look.view)
         self.themes.choose(self.session.look.theme)
 
     def _show(self, analysis: Analysis) -> None:
-        view, before, last = self._views[analysis.look.view], self._stack.currentWidget(), self._shown
-        self._shown = analysis
+        last, self._shown = self._shown, analysis
         self.themes.share_out([*analysis.look.ticked, analysis.settings.method])
-        self.methods.show_analysis(analysis)
-        if view is not before and isinstance(before, View):
-            before.release()
+        self.steps.threshold.methods.show_analysis(analysis)
         self.viewport.set_shape(analysis.source.image.pixels.shape)
-        view.show_analysis(analysis)
-        self._stack.setCurrentWidget(view)
+        self.views.show_analysis(analysis)
         # When everything is new, the side panel takes the next turn of the event loop, to keep each turn short.
-        if last is not None and view is before and last.result.counted is analysis.result.counted:
+        if last is not None and (last.look.view, last.result.counted) == (analysis.look.view, analysis.result.counted):
             self._side_timer.stop()
             self.side.show_analysis(analysis)
         else:
@@ -316,6 +308,7 @@ class MainWindow(QMainWindow):
         # Qt keeps a style sheet's size when the rule goes, so the usual one must then be named.
         usual = QApplication.font().pointSizeF() if "font-size" in self.styleSheet() else None
         self.setStyleSheet(style_sheet(self.themes.now, larger if self._is_enlarged else usual))
+        recolour_icons(self)
         if self.session.analysis is not None:
             self._show(self.session.analysis)
 
@@ -323,6 +316,6 @@ class MainWindow(QMainWindow):
     def _on_paper(self) -> Iterator[QWidget]:
         self.themes.choose("light")
         try:
-            yield self._stack.currentWidget() or self
+            yield self.views.current
         finally:
             self.themes.choose(self.session.look.theme)

@@ -1,10 +1,10 @@
-"""The display's contrast. It never touches the data."""
+"""The display's contrast and the overlay's opacity. Neither touches the data."""
 
 import numpy as np
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from entrolens.gui.kit.widgets import check_box, column, label, set_checked, silenced, slider
-from entrolens.gui.panels.number_line import NumberLine
+from entrolens.gui.kit.number_line import NumberLine
+from entrolens.gui.kit.widgets import check_box, column, label, set_checked, set_tip, silenced, slider
 from entrolens.gui.state.session import Session
 
 _STEPS = 1000
@@ -14,11 +14,27 @@ class ContrastPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._reach = session, (0.0, 1.0)
-        self.automatic = check_box("Automatic", lambda on: session.show(auto_contrast=on, contrast=None))
+        self.automatic = check_box(
+            "Automatic contrast", lambda on: session.show(auto_contrast=on, contrast=None), "Stretch a dim image"
+        )
         self.black, self.white = slider("Black", 0, _STEPS), slider("White", 0, _STEPS)
         self.values = NumberLine("Black and white", self._typed, session.failed.emit)
+        self.opacity = slider("Opacity", 5, 100)
+        self.opacity.valueChanged.connect(lambda percent: session.show(opacity=percent / 100))
+        for control, tip in (
+            (self.black, "The value to show as black"),
+            (self.white, "The value to show as white"),
+            (self.values, "Type the values to show as black and as white"),
+            (self.opacity, "The overlay's opacity"),
+        ):
+            set_tip(control, tip)
         form = QFormLayout()
-        for name, field in (("Black", self.black), ("White", self.white), ("Values", self.values)):
+        for name, field in (
+            ("Black", self.black),
+            ("White", self.white),
+            ("Values", self.values),
+            ("Opacity", self.opacity),
+        ):
             form.addRow(name, field)
         self.setLayout(column(self.automatic, form, label("For the display only.", muted=True), margin=8))
         self.setMinimumWidth(36 * self.fontMetrics().horizontalAdvance("0"))
@@ -39,6 +55,8 @@ class ContrastPanel(QWidget):
         shown = look.contrast or ((low, high) if look.auto_contrast else (least, most))
         set_checked(self.automatic, look.auto_contrast and look.contrast is None)
         self.values.show_values(shown)
+        with silenced(self.opacity):
+            self.opacity.setValue(round(100 * look.opacity))
         for one, value in zip((self.black, self.white), shown, strict=True):
             with silenced(one):
                 one.setValue(round(float(np.interp(value, self._reach, (0, _STEPS)))))

@@ -13,7 +13,8 @@ from entrolens.core.pixels.image import is_colour
 from entrolens.files.bundled import explanations
 from entrolens.files.references import cited_in
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import column, label
+from entrolens.gui.kit.widgets import GAP, column, label
+from entrolens.gui.panels.entropies import Entropies
 from entrolens.gui.panels.formula import Formula
 from entrolens.gui.panels.terms import Terms, terms_of
 from entrolens.gui.plots.parameter_plots import HeatMap
@@ -60,22 +61,10 @@ class ExplainPanel(QWidget):
         self.heat_map.released.connect(session.release)
         self._notation = label(_NOTATION, muted=True, wrap=True)
         heading = column(self.title, self._source, spacing=0)
-        self.setLayout(
-            column(
-                heading,
-                self.formula,
-                self.code,
-                self.terms,
-                self._idea,
-                self.plane,
-                self.advice,
-                *self._plots,
-                self._notation,
-                self.references,
-                None,
-                margin=10,
-            )
-        )
+        self.entropies = Entropies(session)
+        pictures = (self.formula, self.code, *self._plots, self.terms)
+        prose = (self._idea, self.plane, self.advice, self._notation, self.references)
+        self.setLayout(column(heading, *pictures, *prose, self.entropies, None, margin=GAP))
 
     def show_analysis(self, analysis: Analysis) -> None:
         result, method = analysis.result, analysis.result.choice.method
@@ -85,6 +74,7 @@ class ExplainPanel(QWidget):
             self._method, self._accent = method, self._themes.now.accent
             self._describe(method)
         self.terms.set_rows(terms_of(result, " of the grey image" if analysis.fusion else ""))
+        self.entropies.show_analysis(analysis)
         made = _how_the_plane_was_made(analysis)
         if made != self.plane.text():
             self.plane.setText(made)

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
+from entrolens.core.settings import Stage
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.lessons import Lesson, Step, load_lesson
 from entrolens.gui.kit.widgets import button, column, label, row
+from entrolens.gui.state.look import pictures_as_asked
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
@@ -36,6 +38,8 @@ class _Visit:
 
 
 class LessonCard(QFrame):
+    stepped = Signal(object)  # the step that is now set up; None once no lesson is open
+
     def __init__(self, session: Session, opener: Opener) -> None:
         super().__init__()
         self.setObjectName("lesson")
@@ -46,8 +50,9 @@ class LessonCard(QFrame):
         self.text.setAccessibleName("Lesson")
         self.text.document().setDocumentMargin(0)
         self.text.document().documentLayout().documentSizeChanged.connect(self._fit)
-        self.back = button("Back", lambda: self.go_to(self.index - 1))
-        self.next = button("Next", lambda: self.go_to(self.index + 1))
+        self.back = button("Back", lambda: self.go_to(self.index - 1), "The step before (Page Up)")
+        self.next = button("Next", lambda: self.go_to(self.index + 1), "The next step (Page Down)")
+        self.next.setObjectName("primary")
         self.leave = button("Close", self.finish)
         # Above the text, whose length would move them from step to step.
         buttons = row(self.leave, None, self.back, self.next, spacing=4)
@@ -91,6 +96,7 @@ class LessonCard(QFrame):
             visit.go_back()
         else:
             self._session.edited.emit()
+        self.stepped.emit(self.lesson and self.lesson.steps[self.index])
 
     def finish_all(self) -> None:
         while self._visits:
@@ -126,12 +132,14 @@ class LessonCard(QFrame):
 
     def _fit(self) -> None:
         """As tall as its text, which leaves the most room to the explanation below."""
-        self.text.setFixedHeight(min(round(self.text.document().size().height()) + 4, self.window().height() // 3))
+        self.text.setFixedHeight(min(round(self.text.document().size().height()) + 4, self.window().height() * 2 // 5))
 
     def _set_up(self, step: Step) -> None:
         def apply() -> None:
-            view = {"view": "colour"} if step.settings.fuse else {}
-            self._session.adopt(step.settings, **{**step.look, **view, "side": "explain", "side_open": True})
+            look: dict[str, Any] = dict(step.look) | ({"view": "colour"} if step.settings.fuse else {})
+            look |= pictures_as_asked(look.pop("overlay"), outline=False, plane=look.pop("picture") != "original")
+            self._session.adopt(step.settings, **look, side="explain", side_open=True, step=Stage.THRESHOLD)
+            self.stepped.emit(step)
 
         if isinstance(step.subject, Path):
             self._opener.open(step.subject, truth=step.truth, then=apply)

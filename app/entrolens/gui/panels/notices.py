@@ -1,104 +1,118 @@
-"""The strip above the views: what went wrong, what was done to the image, and doubt about the mask."""
+"""What went wrong, or could be mended with a click. One notice at a time lies over the picture's lower edge."""
+
+from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
-from entrolens.core.pipeline import PREPARED
+from entrolens.core.pipeline import CROWDED
 from entrolens.core.pixels.image import origin_of
-from entrolens.core.search.candidates import described
-from entrolens.gui.kit.widgets import button, column, label, row
-from entrolens.gui.kit.wording import in_words
+from entrolens.files.formats.colour_planes import OFFER
+from entrolens.gui.kit.floating import Floating
+from entrolens.gui.kit.widgets import GAP, button, column, icon_button, label, row, set_tip
+from entrolens.gui.kit.wording import described_whole, in_words
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
 
 
-class Notices(QWidget):
-    def __init__(self, session: Session, suggester: Suggester) -> None:
-        super().__init__()
+@dataclass(frozen=True)
+class Notice:
+    kind: str  # "problem", "reason", "pages", "crowded" or "doubt", the most urgent first
+    text: str
+    remedy: str = ""  # the text of a button
+    tip: str = ""
+
+
+class Notices(Floating):
+    """A notice that was dismissed stays away for that image. Plain notes are the status bar's."""
+
+    def __init__(self, parent: QWidget, session: Session, suggester: Suggester) -> None:
+        super().__init__(parent)
         self._session, self._suggester = session, suggester
-        self._not_doubted: object = None  # the image whose doubt was dismissed
-        self.doubt, self.use_best = label(wrap=True), button("Use the best suggestion", self._use_best)
-        self.trust = button("×", self._trust, "Say no more about this image")
-        self.trust.setAccessibleName("Dismiss the doubt")
-        self.trust.setFixedWidth(self.trust.sizeHint().height())
-        self._doubt_frame = _frame("doubt", self.doubt, self.use_best, self.trust)
-        self._clip: float | None = None
+        self.problem = ""
+        self.shown: Notice | None = None
+        self._about_result: list[Notice] = []
+        self._dismissed: set[str] = set()
         self._image: object = None
-        self.problem, self.notes = label(wrap=True), label(wrap=True)
-        self.remedy = button("Clip", lambda: session.change(clip=self._clip))
-        self._problem_frame = _frame("problem", self.problem, button("Dismiss", self.dismiss))
-        self.as_pages = button(
-            "Read as pages", lambda: session.change(as_pages=True), "If the planes are separate images"
-        )
-        self._notes_frame = _frame("note", self.notes, self.remedy, self.as_pages)
-        self.setLayout(column(self._problem_frame, self._notes_frame, self._doubt_frame, spacing=3))
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.text = label(wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.text.setMinimumWidth(1)  # a long path must not widen it
+        self.remedy, self.close_button = button("", self._mend), icon_button("x", "Dismiss", self.dismiss)
+        self.remedy.setObjectName("primary")
+        words = column(self.text, row(self.remedy, None))
+        self.setLayout(row((words, 1), column(self.close_button, None), margin=GAP))
+        self.hide()
         session.failed.connect(self.complain)
-        session.computed.connect(self._show)
-        suggester.updated.connect(self._show_doubt)
+        session.computed.connect(self._read)
+        suggester.updated.connect(self._show)
+
+    def wanted_width(self) -> int:
+        furniture = self.close_button.sizeHint().width() + 4 * GAP
+        return max(self.fontMetrics().horizontalAdvance(self.text.text()), self.remedy.sizeHint().width()) + furniture
 
     def complain(self, message: str) -> None:
-        self.problem.setText(in_words(message))
-        self._problem_frame.show()
-
-    def dismiss(self) -> None:
-        self.problem.clear()
-        self._problem_frame.hide()
+        self.problem = in_words(message)
+        self._show()
 
     def take_back(self, message: str) -> None:
-        if self.problem.text() == in_words(message):
-            self.dismiss()
+        if self.problem == in_words(message):
+            self.complain("")
 
-    def _show_doubt(self) -> None:
-        found = self._suggester.doubt
-        text = (found.doubt or "") if found and self._image != self._not_doubted else ""
-        if found is not None:
-            self.use_best.setToolTip(described(found.tiles[0].settings))
-        if text != self.doubt.text():
-            self.doubt.setText(text)
-            self._doubt_frame.setVisible(bool(text))
+    def dismiss(self) -> None:
+        if self.problem:
+            self.problem = ""
+        elif self.shown is not None:
+            self._dismissed.add(self.shown.kind)
+        self._show()
 
-    def _use_best(self) -> None:
+    def _read(self, analysis: Analysis) -> None:
+        image = (analysis.source.path, analysis.source.title)
+        if self._image not in (None, image):  # the complaint was about the way here
+            self.problem, self._dismissed = "", set()
+        self._image, self._about_result = image, _notices_of(analysis)
+        if all(notice.kind != "reason" for notice in self._about_result):
+            self._dismissed.discard("reason")  # the next one may be another
+        self._show()
+
+    def _show(self) -> None:
+        notices = [Notice("problem", self.problem), *self._about_result]
         if (found := self._suggester.doubt) is not None:
-            self._session.take(found.tiles[0].settings)
+            best = described_whole(found.tiles[0].settings)
+            notices.append(Notice("doubt", found.doubt or "", "Use the best suggestion", best))
+        notice = next((one for one in notices if one.text and one.kind not in self._dismissed), None)
+        if notice == self.shown:
+            return
+        self.shown = notice
+        self.text.setText(notice.text if notice else "")
+        if notice is not None:
+            self.remedy.setText(notice.remedy)
+            self.remedy.setVisible(bool(notice.remedy))
+            set_tip(self.remedy, notice.tip)
+            self.setObjectName("problem" if notice.kind in ("problem", "reason") else "floating")
+            self.style().polish(self)
+            self.place()
+        self.setVisible(notice is not None)
 
-    def _trust(self) -> None:
-        self._not_doubted = self._image
-        self._show_doubt()
-
-    def _show(self, analysis: Analysis) -> None:
-        source = analysis.source
-        if self._image not in (None, (source.path, source.title)):  # the complaint was about the way here
-            self.dismiss()
-        self._image = (source.path, source.title)
-        self._show_doubt()
-        results = analysis.fusion.channels if analysis.fusion else (analysis.result,)
-        notes = [note for result in results for note in (result.reason, *result.notes)]
-        remedy = analysis.remedy
-        if analysis.look.view == "suggestions":  # it does not show the settings in force
-            notes, remedy = [*source.image.notes], None
-        if analysis.look.view == "explore":  # its axis says that
-            notes = [note for note in notes if note != PREPARED]
-        if source.truth is not None and source.truth.path is not None:
-            notes.append(source.truth.note)
-        notes += [note for score in analysis.scores.values() for note in score.notes]
-        text = in_words("  ·  ".join(dict.fromkeys(filter(None, notes))))
-        if (text, remedy) != (self.notes.text(), self._clip):
-            self._clip = remedy
-            self.notes.setText(text)
-            self.remedy.setText(f"Clip {self._clip or 0:g} %")
-            self.remedy.setVisible(self._clip is not None)
-            self.as_pages.setVisible(origin_of(source.image).may_be_pages)
-            self._notes_frame.setVisible(bool(text))
+    def _mend(self) -> None:
+        session, found, kind = self._session, self._suggester.doubt, self.shown and self.shown.kind
+        if kind == "pages":
+            session.change(as_pages=True)
+        elif kind == "crowded" and session.analysis is not None:
+            session.change(clip=session.analysis.remedy)
+        elif kind == "doubt" and found is not None:
+            session.take(found.tiles[0].settings)
 
 
-def _frame(name: str, text: QLabel, *actions: QWidget) -> QFrame:
-    frame = QFrame()
-    frame.setObjectName(name)
-    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    text.setMinimumWidth(1)  # a long path must not widen the window
-    frame.setLayout(row((text, 1), *actions, margin=4))
-    text.setContentsMargins(4, 0, 0, 0)
-    frame.hide()
-    return frame
+def _notices_of(analysis: Analysis) -> list[Notice]:
+    results, notices = analysis.fusion.channels if analysis.fusion else (analysis.result,), []
+    shows_result = analysis.look.view != "suggestions"
+    if shows_result and (reason := next(filter(None, (result.reason for result in results)), None)):
+        notices.append(Notice("reason", in_words(reason)))
+    if origin_of(analysis.source.image).may_be_pages:
+        how = " ".join(note for note in analysis.source.image.notes if OFFER in note)
+        notices.append(Notice("pages", in_words(how), "Read as pages", "If the planes are separate images"))
+    if shows_result and analysis.remedy:
+        tip = "Gather this share of the pixels at each end into the histogram's end bins"
+        notices.append(Notice("crowded", CROWDED, f"Clip {analysis.remedy:g} %", tip))
+    return notices

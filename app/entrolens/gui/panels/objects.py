@@ -9,7 +9,17 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from entrolens.core.masks.objects import ObjectTable
 from entrolens.gui.canvas.viewport import Viewport
-from entrolens.gui.kit.widgets import RIGHT, button, column, figure_text, for_reading, label, measure_text, row
+from entrolens.gui.kit.widgets import (
+    RIGHT,
+    button,
+    column,
+    figure_text,
+    for_reading,
+    label,
+    measure_text,
+    row,
+    with_sort_arrow,
+)
 from entrolens.gui.state.object_counter import ObjectCounter
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -59,7 +69,9 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.names[section].replace("touches_", "").replace("_", " ").capitalize()
+            heading = self.names[section].replace("touches_", "").replace("_", " ").capitalize()
+            column, order = self._sorting
+            return with_sort_arrow(heading, order == Qt.SortOrder.DescendingOrder) if section == column else heading
         return RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
 
@@ -74,10 +86,17 @@ class ObjectsPanel(QWidget):
         )
         self.table.setModel(self._model)
         for_reading(self.table)
-        self.table.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("Centroid x") + 8)
+        self.table.horizontalHeader().setDefaultSectionSize(
+            self.fontMetrics().horizontalAdvance(with_sort_arrow("Mean green", True)) + 10
+        )
+        for section, name in enumerate(_FIRST):
+            self.table.setColumnWidth(
+                section, self.fontMetrics().horizontalAdvance(with_sort_arrow(name, True) + "00") + 10
+            )
         self.table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)
-        self.save = button("Save the table…", save)
+        self.table.horizontalHeader().setSortIndicatorShown(False)  # Qt draws it over the heading
+        self.save = button("Save the table…", save, "A row for each object, as CSV")
         self.setLayout(
             column(row((self.summary, 1), margin=6), (self.table, 1), row(None, self.save, margin=6), spacing=0)
         )

@@ -3,9 +3,9 @@
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
-from entrolens.files.formats.stack import CHANNEL, WAVELENGTH, Axis
+from entrolens.files.formats.stack import Axis
 from entrolens.gui.kit import widgets
-from entrolens.gui.kit.widgets import DropDown, label, row, silenced
+from entrolens.gui.kit.widgets import label, row, set_tip, silenced
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
 
@@ -17,9 +17,7 @@ class PagesBar(QWidget):
         self._axes: tuple[Axis, ...] = ()
         self._names: list[QLabel] = []
         self.sliders: list[QSlider] = []
-        options = {False: "This page's histogram", True: "All pages pooled"}
-        self.pooled = DropDown("Histogram", options, lambda pooled: session.change(pooled=pooled))
-        self.setLayout(row((self._grid, 1), self.pooled, margin=4))
+        self.setLayout(row((self._grid, 1), margin=2))
         self.hide()
         session.edited.connect(self._follow)
         opener.settled.connect(self._follow)
@@ -33,9 +31,6 @@ class PagesBar(QWidget):
         self._axes = stack.axes
         while len(self.sliders) < len(self._axes):
             self._add_slider()
-        has_channels = any(axis.name in (CHANNEL, WAVELENGTH) for axis in self._axes)
-        self.pooled.setItemText(1, "This channel's pages pooled" if has_channels else "All pages pooled")
-        self.pooled.value = self._session.settings.pooled
         places = np.unravel_index(source.image.page, [axis.size for axis in self._axes])
         for index, (name, slider) in enumerate(zip(self._names, self.sliders, strict=True)):
             name.setVisible(index < len(self._axes))
@@ -45,6 +40,7 @@ class PagesBar(QWidget):
                 name.setText(f"{axis.name} {places[index]}")
                 name.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"{axis.name} {axis.size}0"))
                 slider.setAccessibleName(axis.name)
+                set_tip(slider, f"{axis.name}: 0 to {axis.size - 1}")
                 with silenced(slider):
                     slider.setMaximum(axis.size - 1)
                     if not slider.isSliderDown() and not self._opener.busy:

@@ -3,14 +3,14 @@
 import math
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QGridLayout, QSlider
+from PySide6.QtWidgets import QAbstractSpinBox, QGridLayout
 
 from entrolens.core.basics.checks import Parameter
 from entrolens.gui.kit.fields import NumberBox
-from entrolens.gui.kit.widgets import label, silenced, slider
+from entrolens.gui.kit.widgets import label, set_tip, silenced, slider
 
 _STEPS = 600  # 200 to a decade of q, so that 1 is a step of its own
-_DETENT = 8
+_DETENT = 8  # steps either side of 1
 
 
 class ParameterSlider(QObject):
@@ -19,20 +19,10 @@ class ParameterSlider(QObject):
 
     def __init__(self, parameter: Parameter, grid: QGridLayout, line: int, first_column: int = 0) -> None:
         super().__init__(grid)
-        self._parameter, self._catches = parameter, parameter.logarithmic and parameter.low <= 1 <= parameter.high
-        fineness = 10.0**-parameter.decimals
-        self._steps = min(_STEPS, round((parameter.high - parameter.low) / fineness))
-        self.name = label(parameter.label)
-        self.slider = slider(parameter.label, 0, self._steps)
-        step = 0.05 if parameter.logarithmic else fineness
-        self.box = NumberBox(parameter.label, parameter.low, parameter.high, parameter.decimals, step)
+        self.name, self.slider, self.box = label(), slider("", 0, _STEPS), NumberBox("", 0, 1, 0, 1)
+        self.box.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.name.setBuddy(self.slider)
-        if parameter.logarithmic:
-            self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
-            self.slider.setTickInterval(round(_STEPS / math.log10(parameter.high / parameter.low)))
-            self.slider.setToolTip(
-                f"{parameter.low:g} to {parameter.high:g}, logarithmic" + "; it catches at 1" * self._catches
-            )
+        self.set_parameter(parameter)
         for offset, widget in enumerate((self.name, self.slider, self.box)):
             grid.addWidget(widget, line, first_column + offset)
         grid.setColumnStretch(first_column + 1, 1)
@@ -40,21 +30,27 @@ class ParameterSlider(QObject):
         self.slider.sliderReleased.connect(self.released)
         self.box.valueChanged.connect(lambda value: self.moved.emit(value, False))
 
+    def set_parameter(self, parameter: Parameter) -> None:
+        self.parameter, self._catches = parameter, parameter.logarithmic and parameter.low <= 1 <= parameter.high
+        fineness = 10.0**-parameter.decimals
+        self._steps = min(_STEPS, round((parameter.high - parameter.low) / fineness))
+        self.name.setText(parameter.label)
+        with silenced(self.slider):
+            self.slider.setMaximum(self._steps)
+        self.slider.setPageStep(max(self._steps // 12, 1))
+        self.box.set_range(
+            parameter.low, parameter.high, parameter.decimals, 0.05 if parameter.logarithmic else fineness
+        )
+        tip = f"{parameter.label}: {parameter.low:g} to {parameter.high:g}" + ", logarithmic" * parameter.logarithmic
+        for widget in (self.slider, self.box):
+            widget.setAccessibleName(parameter.label)
+            set_tip(widget, tip + ". The slider catches at 1." * self._catches)
+
     def show_value(self, value: float) -> None:
         self.box.show_value(value)
         if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
             with silenced(self.slider):
                 self.slider.setValue(self._position_of(value))
-
-    def set_visible(self, visible: bool) -> None:
-        for widget in (self.name, self.slider, self.box):
-            widget.setVisible(visible)
-
-    def remove(self) -> None:
-        self.blockSignals(True)  # a box hands over its half-typed value as it is hidden
-        self.set_visible(False)
-        for part in (self.name, self.slider, self.box, self):
-            part.deleteLater()
 
     def _slid(self, position: int) -> None:
         dragging = self.slider.isSliderDown()
@@ -65,10 +61,10 @@ class ParameterSlider(QObject):
         self.moved.emit(1.0 if caught else self._value_at(position), dragging)
 
     def _value_at(self, position: int) -> float:
-        p, share = self._parameter, position / self._steps
+        p, share = self.parameter, position / self._steps
         return p.rounded(p.low * (p.high / p.low) ** share if p.logarithmic else p.low + (p.high - p.low) * share)
 
     def _position_of(self, value: float) -> int:
-        p = self._parameter
+        p = self.parameter
         share = math.log(value / p.low, p.high / p.low) if p.logarithmic else (value - p.low) / (p.high - p.low)
         return round(share * self._steps)

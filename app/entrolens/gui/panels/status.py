@@ -1,47 +1,54 @@
-"""The status bar: the image, the pixel under the cursor, the object's share, and progress."""
+"""The status bar: the image or a hint, notes on the result, the pixel under the cursor, the count, and progress."""
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolTip
 
 from entrolens.core.basics.arrays import size_text
 from entrolens.core.histograms.levels import value_text
+from entrolens.core.pipeline import PREPARED
 from entrolens.core.pixels.image import is_colour, origin_of
+from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.viewport import Viewport
-from entrolens.gui.kit.widgets import RIGHT, Elided, button, label
+from entrolens.gui.kit.icons import set_icon
+from entrolens.gui.kit.widgets import GAP, RIGHT, Elided, button, label, set_tip, tool_button
+from entrolens.gui.kit.wording import in_words, share_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.tools import HINTS, Tool
 
 _PATIENCE = 200  # ms before work counts as long
+_MESSAGE_TIME = 6000  # ms
 
 
 class StatusBar(QStatusBar):
     def __init__(self, session: Session, viewport: Viewport, counter: ObjectCounter) -> None:
         super().__init__(sizeGripEnabled=False)
         self._session, self._counter, self._description = session, counter, ""
-        self.image, self.pixel, self.share = Elided(), Elided(RIGHT), Elided(RIGHT)
+        self.image, self.pixel, self.share = Elided(muted=True), Elided(RIGHT, muted=True), Elided(RIGHT)
+        self.notes: list[str] = []
+        self.note, self.all_notes = Elided(muted=True), tool_button(kind="small")
+        set_icon(self.all_notes, "info")
+        self.all_notes.setAccessibleName("Notes on this result")
+        self.all_notes.clicked.connect(self._list_notes)
         self._task, self.progress = label(muted=True), QProgressBar(textVisible=False)
-        self.progress.setFixedSize(140, 10)
+        self.progress.setFixedWidth(140)
         self.cancel = button("Cancel", session.cancel, "Stop the work, and keep what is shown")
-        self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
-        self.setMinimumHeight(self.fontMetrics().height() + 9)
-        self.setContentsMargins(6, 0, 6, 0)
+        self.cancel.setStyleSheet("padding: 0 8px")
+        self.setMinimumHeight(self.fontMetrics().height() + 11)
+        self.setContentsMargins(GAP, 0, GAP, 0)
         # All are permanent, and a passing message takes the description's place: Qt would leave it no room.
-        for widget, stretch in (
-            (self.image, 7),
-            (self.pixel, 2),
-            (self.share, 3),
-            (self._task, 0),
-            (self.progress, 0),
-            (self.cancel, 0),
-        ):
+        parts = (self.image, self.all_notes, self.note, self.pixel, self.share, self._task, self.progress, self.cancel)
+        for widget, stretch in zip(parts, (6, 0, 5, 2, 4, 0, 0, 0), strict=True):
             self.addPermanentWidget(widget, stretch)
         self._timer = QTimer(self, interval=_PATIENCE)
         self._timer.timeout.connect(self._show_progress)
         self._show_progress()
+        self._show_left()
         session.workers.busy_changed.connect(self._busy_changed)
         session.computed.connect(self._show)
-        session.informed.connect(lambda message: self.showMessage(message, 5000))
+        session.informed.connect(lambda message: self.showMessage(message, _MESSAGE_TIME))
+        session.tools.changed.connect(self._tool_changed)
         self.messageChanged.connect(self._show_left)
         counter.counted.connect(self._show_share)
         viewport.hovered.connect(self._show_pixel)
@@ -65,27 +72,49 @@ class StatusBar(QStatusBar):
 
     def _show(self, analysis: Analysis) -> None:
         image = analysis.source.image
-        kind = f"{image.pixels.dtype} {'RGB' if is_colour(image) else 'grey'}"
-        levels = f"{analysis.result.scale.count:,} levels"
-        self._description = "  ·  ".join(
-            filter(
-                None,
-                (analysis.source.title, size_text(image.pixels.shape), str(origin_of(image).calibration), kind, levels),
-            )
+        bits = f"{8 * image.pixels.itemsize}-bit{ {'f': ' float', 'i': ' signed'}.get(image.pixels.dtype.kind, '') }"
+        facts = (
+            analysis.source.title,
+            size_text(image.pixels.shape),
+            f"{bits} {'RGB' if is_colour(image) else 'grey'}",
+            str(origin_of(image).calibration),
         )
+        self._description = " · ".join(filter(None, facts))
+        if (notes := _notes_of(analysis)) != self.notes:
+            self.notes = notes
+            self.note.setText("  ".join(notes))
+            for part in (self.note, self.all_notes):
+                set_tip(part, "\n\n".join(notes))
         self._show_left()
         self._show_share()
+
+    def _list_notes(self) -> None:
+        QToolTip.showText(self.all_notes.mapToGlobal(QPoint()), self.all_notes.toolTip(), self.all_notes)
 
     def _show_share(self) -> None:
         if (analysis := self._session.analysis) is None:
             return
-        count = self._counter.count
-        objects = " in … objects" if count is None else f" in {count:,} object" + "s" * (count != 1)
-        share = analysis.fused_share if analysis.fusion else analysis.result.share
-        self.share.setText("Object …" if share is None else f"Object {share:.2%}{objects}")
+        count, share = self._counter.count, analysis.fused_share if analysis.fusion else analysis.result.share
+        whole = "the image" if analysis.result.plane.valid is None else "the pixels in use"
+        parts = [
+            "… objects" if count is None else f"{count:,} object" + "s" * (count != 1),
+            f"{'…' if share is None else share_text(share)} of {whole}",
+        ]
+        if score := analysis.scores.get(analysis.settings.method):
+            metric = METRICS[analysis.look.metric]
+            parts.insert(0, f"{metric.label} {metric.text(getattr(score, analysis.look.metric))}")
+        self.share.setText(" · ".join(parts))
+
+    def _tool_changed(self) -> None:
+        self.clearMessage()  # it may be the last tool's hint
+        self._show_left()
 
     def _show_left(self) -> None:
-        self.image.setText(self.currentMessage() or self._description)
+        tool = self._session.tools.in_hand
+        passing = self.currentMessage() or ("" if tool is Tool.PAN else HINTS[tool])
+        self.image.setText(passing or self._description)
+        self.all_notes.setVisible(bool(self.notes) and not passing)
+        self.note.setVisible(bool(self.notes) and not passing)
 
     def _show_pixel(self, x: int, y: int) -> None:
         analysis = self._session.analysis
@@ -98,3 +127,18 @@ class StatusBar(QStatusBar):
         if analysis.settings.prepares or is_colour(analysis.source.image):
             text += f" → {value_text(analysis.result.plane.pixels[y, x].item())}"
         self.pixel.setText(f"({x}, {y})  {text}")
+
+
+def _notes_of(analysis: Analysis) -> list[str]:
+    """What was done to the image, and how its true mask was read."""
+    source, results = analysis.source, analysis.fusion.channels if analysis.fusion else (analysis.result,)
+    if analysis.look.view == "suggestions":  # it does not show the settings in force
+        notes = [*source.image.notes]
+    else:
+        notes = [note for result in results for note in result.notes]
+    if analysis.look.view == "explore":  # its axis says that
+        notes = [note for note in notes if note != PREPARED]
+    if source.truth is not None and source.truth.path is not None:
+        notes.append(source.truth.note)
+    notes += [note for score in analysis.scores.values() for note in score.notes]
+    return [in_words(note) for note in dict.fromkeys(filter(None, notes))]

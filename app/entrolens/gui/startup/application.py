@@ -56,9 +56,8 @@ def take_screenshot(start: Start, path: Path) -> int:
     """It reads and writes no preferences, so the same command gives the same picture."""
     qInstallMessageHandler(_unless_about_offscreen)
     with running(start, None) as window:
-        window.suggester.doubts = bool(start.files)  # a sample is not worth the wait
         settle(window, fully=True)
-        if problem := window.notices.problem.text():
+        if problem := window.notices.problem:
             raise OSError(problem)
         write_bytes(path, encode_png(window.grab().toImage()), overwrite=True)
     return 0

@@ -21,7 +21,8 @@ from entrolens.core.teaching.lab import MODELS, Scene, shuffled
 from entrolens.core.teaching.measures import measure, whole_image
 from entrolens.core.teaching.sweeps import Sweep, sweep_parameter
 from entrolens.files.truth_forms import TrueMask
-from entrolens.gui.state.values import Look, Request, Source
+from entrolens.gui.state.look import Look
+from entrolens.gui.state.values import Request, Source
 from entrolens.gui.state.worker import AFTER_THE_FRAME, Pause
 
 
@@ -172,7 +173,7 @@ class _Steps:
         self._add(results=results)
 
     def finish(self) -> None:
-        if self._shows("measures"):
+        if self._shows_entropies:
             self._add(measures=measure(self._pipeline, self._grey, self.analysis.result.cut, self._bench.measures))
         self._add(complete=True)
         self._bench.finished = self._slow_part
@@ -191,8 +192,12 @@ class _Steps:
     @property
     def _slow_part(self) -> object:
         grey = self._grey
-        shown = self._shows("measures"), self._request.revision
+        shown = self._shows_entropies, self._request.revision
         return self._pipeline.histogram(grey), grey.only(having(Trait.SHAPES_HISTOGRAM)), shown
+
+    @property
+    def _shows_entropies(self) -> bool:
+        return self._shows("explain") and self._look.entropies
 
     def _shows(self, side: str) -> bool:
         return self._look.side_open and self._look.side == side

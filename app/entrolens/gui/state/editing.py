@@ -9,6 +9,7 @@ from typing import Any
 
 from entrolens.core.methods import takers
 from entrolens.core.settings import DECLARED, DEFAULTS, Settings, Trait, having
+from entrolens.core.settings.conflicts import EXCLUDES, NEEDS
 
 FIRST_FUSION = "or"
 _OF_FUSION = ("fuse", "manual_rgb")
@@ -39,6 +40,12 @@ def in_effect(settings: Settings, fuses: bool, read_as_pages: bool) -> Settings:
     if fuses:
         return settings.overridden(fuse=settings.fuse or FIRST_FUSION)
     return settings.reset([*_OF_FUSION, *["as_pages"] * (not read_as_pages)])
+
+
+def can_be_set(name: str, effective: Settings) -> bool:
+    """Whether a control would have an effect: it has what it needs, and the view's fusion does not exclude it."""
+    has_its_needs = all(effective.is_set(needed) for needing, needed in NEEDS if needing == name)
+    return has_its_needs and not (effective.fuse and ("fuse", name) in EXCLUDES)
 
 
 def for_another_image(settings: Settings) -> Settings:

@@ -13,6 +13,7 @@ from entrolens.core.pixels.image import Image
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.files.folders import images_in
+from entrolens.files.formats.stack import Axis
 from entrolens.files.marks import load_marks
 from entrolens.files.pairing import pair_by_name
 from entrolens.files.reading import ImageFile, decoded_image
@@ -25,6 +26,7 @@ from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
 
 _RECENT = 10
+_DEPTHS = ("Slice", "Page")  # a plain TIFF does not say that its pages are slices
 
 
 class Opener(QObject):
@@ -48,7 +50,7 @@ class Opener(QObject):
     def open(
         self,
         path: Path,
-        page: int = 0,
+        page: int | None = None,
         truth: Path | None = None,
         flip: bool = False,
         keep_settings: bool = False,
@@ -73,7 +75,7 @@ class Opener(QObject):
     def open_all(
         self,
         paths: Sequence[Path],
-        page: int = 0,
+        page: int | None = None,
         truth: Path | None = None,
         flip: bool = False,
         at_start: bool = False,
@@ -141,7 +143,7 @@ class Opener(QObject):
         path = self._position = files[((files.index(here) if here in files else -1) + by) % len(files)]
 
         def read() -> Iterator[Source]:
-            found = _read(path, 0, as_pages)
+            found = _read(path, None, as_pages)
             yield replace(found, truth=_matching_truth(path, source.truth, found.image, flip))
 
         self._worker.submit(f"Opening {path.name}", read, self._arrive)
@@ -253,9 +255,18 @@ def first_sample() -> Path:
     return next(iter(samples().values())).path
 
 
-def _read(path: Path, page: int, as_pages: bool) -> Source:
+def _read(path: Path, page: int | None, as_pages: bool) -> Source:
     file = ImageFile(path, as_pages)
+    page = _middle_slice(file.axes) if page is None else page
     return Source(file.read(page), path.name, path.absolute(), file if file.pages > 1 else None, as_pages=as_pages)
+
+
+def _middle_slice(axes: Sequence[Axis]) -> int:
+    """A z-stack begins above its specimen, so its first slice is mostly noise. Other axes begin at 0."""
+    page = 0
+    for axis in axes:
+        page = page * axis.size + (axis.size // 2 if axis.name in _DEPTHS else 0)
+    return page
 
 
 def _matching_truth(path: Path, last: TrueMask | None, image: Image, flip: bool) -> TrueMask | None:

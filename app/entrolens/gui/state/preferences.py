@@ -10,16 +10,17 @@ from typing import Any
 from entrolens.core.basics import checks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.scoring.scores import METRICS
-from entrolens.core.settings import Settings
+from entrolens.core.settings import Settings, Stage
 from entrolens.core.teaching.lab import Scene
-from entrolens.files.lessons import PICTURES, VIEWS
+from entrolens.files.lessons import VIEWS
 from entrolens.files.recipes import encode_recipe, settings_from
 from entrolens.files.text import check_version, read_json
 from entrolens.files.writing import write_bytes
-from entrolens.gui.state.editing import FIRST_FUSION, with_fusion
-from entrolens.gui.state.values import FIRST_SETTINGS, SIDES, THEMES, Look, with_only
+from entrolens.gui.state.editing import with_fusion
+from entrolens.gui.state.look import DISPLAYS, SIDES, THEMES, TILE_STYLES, Look, pictures_as_asked
+from entrolens.gui.state.values import FIRST_SETTINGS, with_only
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _encoded(state: Remembered) -> dict[str, Any]:
         **asdict(state),
         # The settings of the Colour view may conflict with the others, so they stand outside the recipe.
         "settings": json.loads(encode_recipe(with_fusion(state.settings, None, None))),
-        "look": asdict(state.look) | {"fuse": state.settings.fuse or FIRST_FUSION},
+        "fuse": state.settings.fuse,
         "manual_rgb": state.settings.manual_rgb,
         "scene": {"model": state.scene.model, **dict(state.scene.values)},
     }
@@ -82,10 +83,11 @@ def _encoded(state: Remembered) -> dict[str, Any]:
 
 def _decoded(entries: Mapping[str, Any]) -> Remembered:
     check_version(entries.get("version"), VERSION)
+    entries = _from_version_1(entries) if entries["version"] == 1 else entries
     scene = dict(entries["scene"])
-    look = dict(entries["look"])
+    look = entries["look"]
     return Remembered(
-        with_fusion(settings_from(entries["settings"]), look.pop("fuse", None), entries["manual_rgb"]),
+        with_fusion(settings_from(entries["settings"]), entries["fuse"], entries["manual_rgb"]),
         Look(**{name: _LOOK_CHECKS.get(name, checks.switch)(name, value) for name, value in look.items()}),
         Scene.of(scene.pop("model"), **scene),
         checks.switch("on_scene", entries["on_scene"]),
@@ -98,6 +100,18 @@ def _decoded(entries: Mapping[str, Any]) -> Remembered:
     )
 
 
+def _from_version_1(entries: Mapping[str, Any]) -> dict[str, Any]:
+    """Version 1 kept the fusion in the look, always showed two pictures, and had four side panels."""
+    look = dict(entries["look"])
+    fuse, side, picture = look.pop("fuse", None), look.pop("side", "explain"), look.pop("picture", "plane")
+    overlay, outline = (checks.switch(name, look.pop(name, False)) for name in ("overlay", "outline"))
+    look |= pictures_as_asked(overlay, outline, plane=picture == "both")
+    look |= {"side": "objects" if side == "objects" else "explain", "entropies": side == "measures"}
+    if side == "options":  # the steps have taken its place
+        look["side_open"] = False
+    return {**entries, "look": look, "fuse": fuse}
+
+
 def _methods(name: str, value: Any, length: int | None = None) -> tuple[str, ...]:
     return tuple(
         checks.one_of(name, one, REGISTRY) for one in checks.sequence(name, value, "a list of methods", length)
@@ -108,7 +122,9 @@ _LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "view": partial(checks.one_of, choices=VIEWS),
     "side": partial(checks.one_of, choices=SIDES),
     "theme": partial(checks.one_of, choices=THEMES),
-    "picture": partial(checks.one_of, choices=PICTURES),
+    "display": partial(checks.one_of, choices=DISPLAYS),
+    "tiles": partial(checks.one_of, choices=TILE_STYLES),
+    "step": lambda name, value: value and checks.one_of(name, value, list(Stage)),
     "metric": partial(checks.one_of, choices=METRICS),
     "opacity": partial(checks.number, low=0, high=1),
     "contrast": lambda name, value: (
@@ -116,5 +132,6 @@ _LOOK_CHECKS: dict[str, Callable[[str, Any], Any]] = {
     ),
     "folded": lambda name, value: tuple(map(str, checks.sequence(name, value, "a list of families"))),
     "ticked": _methods,
+    "used": _methods,
     "pair": partial(_methods, length=2),
 }

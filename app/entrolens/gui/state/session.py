@@ -13,13 +13,14 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.image import is_colour
 from entrolens.core.settings import Settings, Trait, having
 from entrolens.core.teaching.lab import SHAPE, Scene
-from entrolens.gui.kit.wording import dropped_text
+from entrolens.gui.kit.wording import dropped_text, kept_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.analysis_runner import AnalysisRunner
 from entrolens.gui.state.editing import dropped, edited, for_another_image, in_effect, with_fusion
 from entrolens.gui.state.history import History
+from entrolens.gui.state.look import Look
 from entrolens.gui.state.tools import Tool, Toolbox
-from entrolens.gui.state.values import FIRST_SETTINGS, Hints, Look, Request, Source, identity, with_only
+from entrolens.gui.state.values import FIRST_SETTINGS, Hints, Request, Source, identity, with_only
 from entrolens.gui.state.workers import Workers
 
 _State = tuple[Settings, Look, Source | None, Scene, bool]
@@ -112,8 +113,11 @@ class Session(QObject):
         self._set(settings, replace(self.look, **look), asked=having(Trait.SEARCHED))
 
     def take(self, suggested: Settings) -> None:
-        """Take a suggestion, as one step to undo, and explore it. Other methods keep their parameters."""
-        settings = suggested.taking(["parameters", "fuse"], self.settings)
+        """Take a suggestion, as one step to undo, and explore it.
+
+        What is no part of a suggestion stays: the other methods' parameters, the fusion, and a stack's pooling.
+        """
+        settings = suggested.taking(["parameters", "fuse", "pooled"], self.settings)
         settings = edited(settings, {"method": suggested.method, **suggested.essentials()})
         look, hints = replace(self.look, view="explore"), Hints(self.marks, settings)
         self._set(settings, look, hints=hints, asked=having(Trait.SEARCHED))
@@ -134,7 +138,9 @@ class Session(QObject):
         if keep_settings:
             self._set(self.settings, look)
         else:
-            self._set(for_another_image(self.settings), replace(look, shuffled=False, contrast=None))
+            self._set(for_another_image(self.settings), look.for_another_image())
+            if not first and (kept := kept_text(self.settings)):
+                self.informed.emit(kept)
 
     def set_scene(self, scene: Scene, everywhere: bool = True) -> None:
         settings = self.settings if everywhere == self.on_scene else for_another_image(self.settings)
@@ -230,7 +236,7 @@ class Session(QObject):
         all_hints = self.hints if hints is None else {**self.hints, identity(self.subject or self.scene): hints}
         if (settings, all_hints) != (self.settings, self.hints):
             self.history.record((self.settings, self.hints), dragging)
-        self.settings, self.look, self.hints = settings, look, all_hints
+        self.settings, self.look, self.hints = settings, look.having_used(settings.method), all_hints
         self._refresh()
 
     def _refresh(self) -> None:

@@ -46,6 +46,13 @@ class Suggester(QObject):
         current = analysis and found and found.request.image is analysis.source.image and self._may_doubt(analysis)
         return found if current and found and found.doubt else None
 
+    def allow_doubt(self, allowed: bool) -> None:
+        """A lesson shows poor masks on purpose."""
+        self.doubts = allowed
+        if self._session.analysis is not None:
+            self._follow(self._session.analysis)
+        self.updated.emit()
+
     def refine(self, around: Settings | None) -> None:
         """Tiles near these settings; with None, the best ones again. Either resumes a search that was stopped."""
         self.around, self._asked = around, None

@@ -14,9 +14,8 @@ from entrolens.core.settings import DEFAULTS, Settings, Trait, having
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.reading import ImageFile
 from entrolens.files.truth_forms import TrueMask
+from entrolens.gui.state.look import Look
 
-SIDES = ("explain", "measures", "options", "objects")
-THEMES = ("system", "light", "dark")
 FIRST_SETTINGS = DEFAULTS.changed(method="tsallis")
 
 
@@ -37,32 +36,6 @@ class Source:
     def full_span(self) -> tuple[float, float]:
         """From a sample, which may miss a few outliers."""
         return display_span(self.image.pixels, valid_or_none(self.image), tail=0)
-
-
-@dataclass(frozen=True)
-class Look:
-    """Choices of display, which change no result and so are no part of a recipe."""
-
-    view: str = "explore"
-    side: str = "explain"
-    side_open: bool = True
-    theme: str = "system"
-    ticked: tuple[str, ...] = ("kapur", "tsallis", "pal-conditional", "otsu")
-    overlay: bool = False
-    opacity: float = 0.55
-    log: bool = False
-    errors: bool = True
-    metric: str = "f_measure"
-    compare_all: bool = False
-    difference: bool = False
-    pair: tuple[str, ...] = ("kapur", "otsu")
-    shuffled: bool = False
-    picture: str = "plane"  # what Explore shows beside the result
-    outline: bool = False  # an overlay's style
-    black_on_white: bool = False
-    auto_contrast: bool = True
-    contrast: tuple[float, ...] | None = None  # by hand: the image's values to show as black and as white
-    folded: tuple[str, ...] = ()  # families in the list of methods
 
 
 @dataclass(frozen=True)
@@ -97,9 +70,10 @@ class Request:
 
 def with_only(known: Container[str], settings: Settings, look: Look) -> tuple[Settings, Look]:
     """Without the methods of a plug-in that is gone."""
-    if not all(method in known for method in (*look.ticked, *look.pair)):
+    if not all(method in known for method in (*look.ticked, *look.used, *look.pair)):
         pair = tuple(method if method in known else usual for method, usual in zip(look.pair, Look().pair, strict=True))
-        look = replace(look, ticked=tuple(method for method in look.ticked if method in known), pair=pair)
+        ticked, used = (tuple(method for method in some if method in known) for some in (look.ticked, look.used))
+        look = replace(look, ticked=ticked, used=used, pair=pair)
     return settings if settings.method in known else settings.for_method(FIRST_SETTINGS.method), look
 
 
@@ -108,7 +82,7 @@ class Start:
     """What the command line asks for. Whatever it leaves open comes from the preferences."""
 
     files: tuple[Path, ...] = ()
-    page: int = 0
+    page: int | None = None
     truth: Path | None = None
     flip_truth: bool = False
     settings: Settings | None = None

@@ -19,7 +19,7 @@ from entrolens.gui.plots.threshold_plot import link
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
-from entrolens.gui.views.view import View, layers_of, method_title, original_of, original_title, thresholds_text
+from entrolens.gui.views.view import View, layers_of, original_of, original_title, result_title, thresholds_text
 
 
 class ColourView(View):
@@ -69,7 +69,7 @@ class ColourView(View):
         self.automatic.setEnabled(analysis.settings.manual_rgb is not None)
         original = original_of(analysis)
         self.original.present(veiled([original], fusion.grey), original_title(analysis), analysis.source.title)
-        self.fused.present(pictures(fusion, original), f"Fused: {fusion.fuse}", method_title(analysis, analysis.result))
+        self.fused.present(pictures(fusion, original), f"Fused: {fusion.fuse}", result_title(analysis, analysis.result))
         self.direct.present(pictures(direct, original), "Otsu on grey", thresholds_text(direct.thresholds))
         for index, (name, result) in enumerate(zip(RGB, fusion.channels, strict=True)):
             colour, title = self.themes.now.channels[index], name.capitalize() + ", by hand" * result.manual

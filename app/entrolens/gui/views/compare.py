@@ -11,11 +11,22 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.pictures import ONLY_FIRST, ONLY_SECOND, Disagreement, Picture, veiled
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import DropDown, Table, check_box, column, holding, label, row, set_checked, splitter
+from entrolens.gui.kit.widgets import (
+    DropDown,
+    Table,
+    check_box,
+    column,
+    holding,
+    label,
+    row,
+    set_checked,
+    splitter,
+    with_sort_arrow,
+)
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.views.gallery import Gallery
-from entrolens.gui.views.view import View, method_title, original_of, result_pictures, thresholds_text, untouched
+from entrolens.gui.views.view import View, original_of, result_pictures, result_title, thresholds_text, untouched
 
 _COLUMNS = ("method", "threshold", *METRICS)
 
@@ -65,7 +76,7 @@ class CompareView(View):
             detail = f"{thresholds_text(result.thresholds)} · {figure}"
             tile.present(
                 result_pictures(analysis, result),
-                method_title(analysis, result),
+                result_title(analysis, result),
                 detail,
                 theme.hue(method) if method in theme.slots else None,
             )
@@ -109,7 +120,7 @@ class CompareView(View):
         sort = self._sort or analysis.look.metric
         falls = (sort in METRICS and METRICS[sort].higher_is_better) != self._reversed
         headings = {"method": "Method", "threshold": "t"} | {name: metric.heading for name, metric in METRICS.items()}
-        headings[sort] += " ▾" if falls else " ▴"
+        headings[sort] = with_sort_arrow(headings[sort], falls)
         self.ranking.setHorizontalHeaderLabels(list(headings.values()))
 
     def _show_difference(self, analysis: Analysis) -> None:

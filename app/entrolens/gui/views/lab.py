@@ -39,10 +39,10 @@ from entrolens.gui.state.worker import AFTER_THE_FRAME
 from entrolens.gui.views.view import (
     ERROR_KEY,
     View,
-    method_title,
     original_of,
     original_title,
     result_pictures,
+    result_title,
     shows_errors,
 )
 
@@ -100,7 +100,7 @@ class LabView(View):
         self.scene.present(veiled([original_of(analysis)], result.plane), original_title(analysis, "Scene"))
         score = METRICS[name].text(getattr(analysis.scores[result.method], name))
         key = ERROR_KEY if shows_errors(analysis, result) else ()
-        self.result.present(result_pictures(analysis, result), method_title(analysis, result), "", colour, key)
+        self.result.present(result_pictures(analysis, result), result_title(analysis, result), "", colour, key)
         self.scene.leave_room_for_key(bool(key))
         heading = f"Histogram · {METRICS[name].heading} {score}"
         self.histogram.show_result(result, (), look.log, colour, "", heading)

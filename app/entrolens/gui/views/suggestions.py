@@ -11,7 +11,7 @@ from entrolens.gui.canvas.mark_canvas import MarkCanvas
 from entrolens.gui.canvas.pictures import Outline, Picture, Tint, tint_for, veiled, with_marks
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import Elided, button, check_box, column, holding, row
+from entrolens.gui.kit.widgets import Elided, button, check_box, column, holding, row, set_tip
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
@@ -27,8 +27,8 @@ class Card(QWidget):
         super().__init__()
         self.canvas = MarkCanvas(view.viewport, view.themes, view.session, two_lines=True)
         self.canvas.idle_cursor = Qt.CursorShape.PointingHandCursor
-        self.canvas.show_cursor()
-        self.canvas.setStatusTip("Click to take this mask. Scroll to zoom all, and drag to pan.")
+        self.canvas.idle_hint = "Click to take this mask. Scroll to zoom all, and drag to pan."
+        self.canvas.follow_tool()
         self.canvas.clicked.connect(partial(view.take, index))
         self.use = button("Use this", partial(view.take, index), "Take these settings, and see why they work")
         self.more = button("More like this", partial(view.refine, index), "Show masks near this one")
@@ -107,10 +107,10 @@ class SuggestionsView(View):
             pictures.append(Outline(tile.mask, tint) if look.outline else Tint(tile.mask, look.opacity, tint))
         if analysis.settings.channel != "hue":  # which leaves out pixels that the suggestions do not
             pictures = veiled(pictures, analysis.result.plane)
-        title = f"{index + 1}  {plane_words(tile.settings) or 'as it is'}" if tile else "…"
+        title = f"{index + 1}  {plane_words(tile.settings) or 'No preparation'}" if tile else "…"
         detail = f"{method_words(tile.settings)} · {_share_text(tile)}" if tile else ""
         card.canvas.present(with_marks(pictures, analysis.marks), title, detail)
-        card.canvas.setToolTip(described(tile.settings) if tile else "")
+        set_tip(card.canvas, described(tile.settings) if tile else "")
         card.canvas.mark(tile is not None and described(tile.settings) == described(analysis.settings))
 
     @property

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from entrolens.core.histograms.levels import value_text
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.result import Result
-from entrolens.core.pixels.channels import CHANNELS, channel_word
+from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import is_colour
 from entrolens.core.pixels.local import RULES
@@ -28,6 +29,7 @@ from entrolens.gui.canvas.pictures import (
 )
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes
+from entrolens.gui.kit.wording import method_title
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
@@ -37,9 +39,23 @@ ERROR_KEY = ((ONLY_FIRST, "false positive"), (ONLY_SECOND, "false negative"))
 
 
 class View(QWidget):
+    """The window lends the one in sight its method bar, a stack's sliders and its notices.
+
+    A view without places of its own for the first two gets them above and below it.
+    """
+
+    rearranged = Signal()
+
     def __init__(self, session: Session, viewport: Viewport, themes: Themes) -> None:
         super().__init__()
         self.session, self.viewport, self.themes = session, viewport, themes
+        self.bar_place: QBoxLayout | None = None
+        self.pages_place: QBoxLayout | None = None
+        self.notice_place: QWidget = self
+
+    @property
+    def bar_is_wide(self) -> bool:
+        return True
 
     def show_analysis(self, analysis: Analysis) -> None:
         raise NotImplementedError
@@ -81,19 +97,20 @@ def _span(plane: Plane) -> tuple[float, float]:
     return _SPANS[plane]
 
 
-def original_title(analysis: Analysis, plain: str = "Original") -> str:
-    settings, shown, channel = analysis.settings, original_of(analysis), channel_name(analysis)
-    if settings.prepares:
-        made = f"{RULES[settings.local].name} {RULES[settings.local].constant}" if settings.local else "Prepared"
-        return f"{made}, of {channel_word(settings.channel)}" if channel else made
-    title = f"{channel} channel" if channel else plain
+def original_title(analysis: Analysis, plain: str = "Original", of_plane: bool = True) -> str:
+    """Such as "Red, flattened"."""
+    settings = analysis.settings
+    if of_plane and has_own_plane(analysis):
+        rule = RULES[settings.local] if settings.local else None
+        steps = (settings.blur and "blurred", settings.flatten and "flattened", rule and f"{rule.name} {rule.constant}")
+        return ", ".join([channel_name(analysis) or "Grey", *(str(step) for step in steps if step)])
+    shown = untouched(analysis)
     is_stretched = shown.pixels.dtype == np.uint8 and (shown.low, shown.high) != (0, 255)
-    return f"{title}, stretched" if is_stretched else title
+    return f"{plain}, stretched" if is_stretched else plain
 
 
 def under_overlay(analysis: Analysis) -> Original:
-    on_original = has_own_plane(analysis) and analysis.look.picture != "plane"
-    return untouched(analysis) if on_original else original_of(analysis)
+    return original_of(analysis) if analysis.look.plane else untouched(analysis)
 
 
 def shows_errors(analysis: Analysis, result: Result) -> bool:
@@ -128,10 +145,6 @@ def thresholds_text(thresholds: Sequence[float | None]) -> str:
     return "t = " + ", ".join("–" if t is None else value_text(t) for t in thresholds) if thresholds else "no threshold"
 
 
-def method_title(analysis: Analysis, result: Result) -> str:
-    parameter = result.choice.method.parameter
-    if result.manual:
-        return f"{result.choice.method.name}, by hand"
-    if parameter is None:
-        return result.choice.method.name
-    return f"{result.choice.method.name}, {parameter.label} = {analysis.settings.value_for(result.choice.method):g}"
+def result_title(analysis: Analysis, result: Result) -> str:
+    method = result.choice.method
+    return f"{method.name}, by hand" if result.manual else method_title(method, analysis.settings)

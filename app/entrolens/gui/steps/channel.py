@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QListView, QStyledItemDelegate
 from entrolens.core.basics.arrays import both, thinned
 from entrolens.core.pixels.channels import CHANNELS, channel_of, with_a_value
 from entrolens.core.pixels.extremes import display_span
-from entrolens.core.pixels.image import Image, is_colour, valid_or_none
+from entrolens.core.pixels.image import Image, valid_or_none
+from entrolens.core.settings import DECLARED
 from entrolens.gui.canvas.pictures import stretched
-from entrolens.gui.kit.widgets import DropDown
+from entrolens.gui.kit.widgets import DropDown, set_tip
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
 
@@ -24,11 +25,10 @@ class ChannelChooser(DropDown):
         self.setView(QListView())
         self.view().setIconSize(_PICTURE)
         self.setItemDelegate(QStyledItemDelegate(self))
-        self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # a list, which unlike a menu has room for pictures
         self.setMaxVisibleItems(len(CHANNELS))
         for index, channel in enumerate(CHANNELS.values()):
             self.setItemData(index, f"<p>{channel.about}</p>", Qt.ItemDataRole.ToolTipRole)
-        session.edited.connect(self._follow)
+        set_tip(self, DECLARED["channel"].help)
 
     def showPopup(self) -> None:
         if isinstance(subject := self._session.subject, Source):
@@ -41,13 +41,6 @@ class ChannelChooser(DropDown):
         super().hidePopup()
         for index in range(self.count()):
             self.setItemIcon(index, QIcon())
-
-    def _follow(self) -> None:
-        session = self._session
-        coloured = isinstance(session.subject, Source) and is_colour(session.subject.image)
-        self.value = session.effective.channel if coloured else "grey"
-        self.setEnabled(session.has_channels)
-        self.setToolTip("What is thresholded" if coloured else "This image is grey, so it has no other channel")
 
 
 def _picture(image: Image, channel: str, density: float) -> QIcon:

@@ -1,0 +1,83 @@
+"""The five views, of which one is in sight, and the two bars that they share."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from entrolens.gui.canvas.viewport import Viewport
+from entrolens.gui.kit.actions import Actions
+from entrolens.gui.kit.theme import Themes
+from entrolens.gui.kit.widgets import GAP, card, column, row
+from entrolens.gui.panels.method_bar import MethodBar
+from entrolens.gui.panels.pages import PagesBar
+from entrolens.gui.state.analysis import Analysis
+from entrolens.gui.state.opening import Opener
+from entrolens.gui.state.session import Session
+from entrolens.gui.state.suggester import Suggester
+from entrolens.gui.views.colour import ColourView
+from entrolens.gui.views.compare import CompareView
+from entrolens.gui.views.explore import ExploreView
+from entrolens.gui.views.lab import LabView
+from entrolens.gui.views.suggestions import SuggestionsView
+from entrolens.gui.views.view import View
+
+_LEAST_SIZE = (430, 220)  # less than some views would like, so that a small screen holds the window
+
+
+class Views(QWidget):
+    rearranged = Signal()
+
+    def __init__(
+        self,
+        session: Session,
+        viewport: Viewport,
+        themes: Themes,
+        actions: Actions,
+        opener: Opener,
+        suggester: Suggester,
+    ) -> None:
+        super().__init__()
+        shared = (session, viewport, themes)
+        self.method_bar, self.pages = MethodBar(session, themes, actions), PagesBar(session, opener)
+        self.explore, self.compare, self.lab = ExploreView(*shared, actions), CompareView(*shared), LabView(*shared)
+        self.colour, self.suggestions = ColourView(*shared, opener), SuggestionsView(*shared, suggester)
+        self._by_name: dict[str, View] = {
+            "explore": self.explore,
+            "compare": self.compare,
+            "colour": self.colour,
+            "suggestions": self.suggestions,
+            "lab": self.lab,
+        }
+        self.current: View = self.explore
+        self._stack, self._bar_place = QStackedWidget(), row()
+        self._stack.setMinimumSize(*_LEAST_SIZE)
+        self._bar_place.setContentsMargins(GAP + 2, 4, 5, 4)
+        self._bar_card = card(self._bar_place)
+        self._column = column(self._bar_card, (self._stack, 1), spacing=GAP)
+        self.setLayout(self._column)
+        for view in self._by_name.values():
+            self._stack.addWidget(view)
+            view.rearranged.connect(self._lend_the_bars)
+        self._lend_the_bars()
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        view, before = self._by_name[analysis.look.view], self.current
+        self.method_bar.show_analysis(analysis)
+        view.show_analysis(analysis)
+        if view is not before:
+            before.release()
+            self.current = view
+            self._stack.setCurrentWidget(view)
+            self._lend_the_bars()
+
+    def _lend_the_bars(self) -> None:
+        view = self.current
+        for bar, place in (
+            (self.method_bar, self._bar_place if view.bar_place is None else view.bar_place),
+            (self.pages, self._column if view.pages_place is None else view.pages_place),
+        ):
+            if place.indexOf(bar) < 0:
+                place.addWidget(bar)
+        self.method_bar.set_wide(view.bar_is_wide)
+        # The suggestions choose their own methods.
+        self._bar_card.setVisible(view.bar_place is None and view is not self.suggestions)
+        self.rearranged.emit()

@@ -1,0 +1,115 @@
+"""A control for a setting, made from its declaration."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from entrolens.core.pixels.region import SHAPES, Region
+from entrolens.core.settings import DECLARED
+from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Switch
+from entrolens.gui.kit.fields import NumberBox
+from entrolens.gui.kit.number_line import NumberLine
+from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, set_checked, set_tip
+from entrolens.gui.state.session import Session
+from entrolens.gui.steps.channel import ChannelChooser
+
+_USUAL_LEVELS = (None, 16, 32, 64, 128, 256, 1024, 4096, "all")  # Pal and Pal (1991) use 32
+_LEVEL_NAMES: dict[object, str] = {None: "Automatic", "all": "One a value"}
+_LEAST_WIDTH = 60  # a box would otherwise make room for its largest number
+
+
+@dataclass(frozen=True)
+class Control:
+    widget: QWidget
+    show: Callable[[Any], None]  # silently
+    label: str  # to go before it; empty where it has its own
+
+
+def control_for(name: str, session: Session) -> Control:
+    declared = DECLARED[name]
+
+    def change(value: Any) -> None:
+        session.change(**{name: value})
+
+    if name in _MADE_TO_MEASURE:
+        return _MADE_TO_MEASURE[name](session)
+    match declared.kind:
+        case Switch(sides=sides):
+            control = _switch(declared.label, sides, change)
+        case Number() as kind:
+            control = _number(declared.label, kind, declared.default, declared.automatic, change)
+        case Choice(options=options):
+            control = _drop_down(declared.label, ({} if declared.default else {None: "Off"}) | dict(options), change)
+        case Levels():
+            control = _levels(declared.label, change)
+        case Numbers(placeholder=placeholder):
+            line = NumberLine(declared.label, change, session.failed.emit)
+            line.setPlaceholderText(
+                placeholder.lower() if isinstance(placeholder, str) else "  ".join(placeholder).lower()
+            )
+            control = Control(line, line.show_values, declared.label)
+        case _:
+            raise TypeError(f"{name} needs a control made for it")
+    set_tip(control.widget, declared.help)
+    return control
+
+
+def _switch(label: str, sides: tuple[str, str] | None, change: Callable[[Any], None]) -> Control:
+    if sides is None:
+        box = check_box(label, change)
+        return Control(box, lambda on: set_checked(box, on), "")
+    tabs = Tabs(label, {bool(index): (side, f"{label} {side}") for index, side in enumerate(sides)}, change)
+    return Control(tabs, tabs.choose, label)
+
+
+def _number(label: str, kind: Number, default: Any, automatic: Any, change: Callable[[Any], None]) -> Control:
+    """The box's 0 reads "off". Where the setting cannot be that small, it stands for None."""
+    factor, has_off = 100 if kind.share else 1, not default and automatic is None
+    high = kind.high - kind.below_high * 10**-kind.decimals
+    box = NumberBox(label, 0 if has_off else kind.low * factor, high * factor, kind.decimals, kind.step)
+    box.setSuffix(kind.unit and f" {kind.unit}")
+    box.setSpecialValueText("off" * has_off)
+    box.setMinimumWidth(_LEAST_WIDTH)
+
+    def typed(shown: float) -> None:
+        value = max(round(shown / factor, 6), kind.low)
+        change(default if has_off and not shown else value if kind.decimals else int(value) | kind.odd)
+
+    box.valueChanged.connect(typed)
+    return Control(box, lambda value: box.show_value((value or automatic or 0) * factor), label)
+
+
+def _drop_down(label: str, options: dict[Any, str], change: Callable[[Any], None]) -> Control:
+    choice = DropDown(label, options, change)
+    return Control(choice, lambda value: setattr(choice, "value", value), label)
+
+
+def _levels(label: str, change: Callable[[Any], None]) -> Control:
+    choice = DropDown(label, {}, change)
+
+    def show(value: Any) -> None:
+        choice.offer({count: _LEVEL_NAMES.get(count, str(count)) for count in (*_USUAL_LEVELS, value)})
+        choice.value = value
+
+    return Control(choice, show, label)
+
+
+def _channel(session: Session) -> Control:
+    chooser = ChannelChooser(session)
+    return Control(chooser, lambda value: setattr(chooser, "value", value), DECLARED["channel"].label)
+
+
+def _region(session: Session) -> Control:
+    def change(shape: str | None) -> None:
+        if session.analysis is not None:
+            session.change(region=shape and Region.centred(shape, session.analysis.source.image.pixels.shape))
+
+    label = DECLARED["region"].label
+    choice = DropDown(label, {shape: (shape or "whole image").capitalize() for shape in (None, *SHAPES)}, change)
+    set_tip(choice, "Use only a part of the image. Start from a shape here, or draw one with the picture's region tool")
+    return Control(choice, lambda region: setattr(choice, "value", region and region.shape), label)
+
+
+_MADE_TO_MEASURE = {"channel": _channel, "region": _region}

@@ -1,0 +1,88 @@
+"""Explore's picture, with its bar above and a stack's sliders below."""
+
+from PySide6.QtWidgets import QBoxLayout, QFrame
+
+from entrolens.core.scoring.scores import METRICS
+from entrolens.gui.canvas.pictures import Picture, veiled, with_marks
+from entrolens.gui.canvas.region_canvas import RegionCanvas
+from entrolens.gui.canvas.viewport import Viewport
+from entrolens.gui.kit.actions import Actions
+from entrolens.gui.kit.theme import Themes
+from entrolens.gui.kit.widgets import column, holding, row
+from entrolens.gui.panels.picture_bar import BrushBar, PictureBar
+from entrolens.gui.state.analysis import Analysis
+from entrolens.gui.state.session import Session
+from entrolens.gui.views.view import (
+    ERROR_KEY,
+    has_own_plane,
+    original_of,
+    original_title,
+    result_pictures,
+    result_title,
+    shows_errors,
+    thresholds_text,
+    untouched,
+)
+
+
+class PictureCard(QFrame):
+    def __init__(self, session: Session, viewport: Viewport, themes: Themes, actions: Actions) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._viewport, self._themes = viewport, themes
+        self.original, self.plane, self.result = self._all = [RegionCanvas(viewport, themes, session) for _ in range(3)]
+        self._row = row(*self._all, spacing=4)
+        self.canvases, self.bar = holding(self._row), PictureBar(session, actions)
+        self.brushes = BrushBar(self.canvases, session, actions)
+        self.pages_place = column(self.bar, (self.canvases, 1), margin=5, spacing=4)
+        self.setLayout(self.pages_place)
+        for canvas in self._all:
+            canvas.region_drawn.connect(lambda region: session.change(region=region))
+
+    def resizeEvent(self, event: object) -> None:
+        self._arrange()
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        result, look = analysis.result, analysis.look
+        with_plane, side_by_side = look.plane and has_own_plane(analysis), look.display == "both"
+        shown = {
+            self.original: side_by_side or (look.display == "original" and not with_plane),
+            self.plane: with_plane and look.display in ("original", "both"),
+            self.result: look.display != "original",
+        }
+        self.bar.plane.setVisible(has_own_plane(analysis))
+        key = ERROR_KEY if shows_errors(analysis, result) and shown[self.result] else ()
+        for canvas, is_shown in shown.items():
+            canvas.setVisible(is_shown)
+            canvas.set_captioned(side_by_side or with_plane)
+            canvas.set_region(analysis.settings.region)
+            canvas.leave_room_for_key(bool(key))
+            if not is_shown:
+                canvas.release()
+        self._arrange()
+
+        def marked(pictures: list[Picture]) -> list[Picture]:
+            return with_marks(pictures, analysis.marks)
+
+        if shown[self.original]:
+            image = marked(veiled([untouched(analysis)], result.plane))
+            self.original.present(image, original_title(analysis, of_plane=False), analysis.source.title)
+        if shown[self.plane]:
+            self.plane.present(marked(veiled([original_of(analysis)], result.plane)), original_title(analysis))
+        if shown[self.result]:
+            title, detail = result_title(analysis, result), thresholds_text(result.thresholds)
+            if with_plane and look.overlay:
+                title = original_title(analysis)
+            if score := analysis.scores.get(result.method):
+                detail += f" · {METRICS[look.metric].label} {METRICS[look.metric].text(getattr(score, look.metric))}"
+            colour = self._themes.now.hue(result.method)
+            self.result.present(marked(result_pictures(analysis, result)), title, detail, colour, key)
+
+    def _arrange(self) -> None:
+        """Side by side, or above each other where that makes the images larger."""
+        count = max(sum(not canvas.isHidden() for canvas in self._all), 1)
+        across, down = self.canvases.width() / self._viewport.width, self.canvases.height() / self._viewport.height
+        stacked = min(across, down / count) > min(across / count, down)
+        direction = QBoxLayout.Direction.TopToBottom if stacked else QBoxLayout.Direction.LeftToRight
+        if direction != self._row.direction():
+            self._row.setDirection(direction)
