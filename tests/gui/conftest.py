@@ -7,9 +7,13 @@ from PySide6.QtGui import QCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from entrolens.files.bundled import samples
 from entrolens.gui.startup.application import running
 from entrolens.gui.state.values import Start
 from tests.gui.user import User
+
+# The image and its mask can both be read off the screen, and one method of each kind is drawn.
+LOOK = {"display": "both", "ticked": ("kapur", "tsallis", "pal-conditional", "otsu")}
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,10 +29,10 @@ def quick_collections():
 
 @pytest.fixture
 def user(qtbot, caplog, monkeypatch):
-    """Someone at an open window. The test fails if it logs an error, or leaks a thread or a widget."""
+    """Someone at a window with the camera sample. The test fails if it logs an error, or leaks a thread or a widget."""
     threads, widgets = threading.active_count(), len(QApplication.allWidgets())
     QCursor.setPos(9999, 9999)  # the last test left it where a tip would show
-    with running(Start(size=(1280, 720)), None) as window:
+    with running(Start((samples()["camera"].path,), look=LOOK, size=(1280, 720)), None) as window:
         qtbot.waitExposed(window)
         yield User(window, monkeypatch).wait()
     assert not [record for record in caplog.get_records("call") if record.levelno >= logging.ERROR]

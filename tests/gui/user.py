@@ -6,6 +6,7 @@ from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QStyle, QStyleOptionSlider
 
+from entrolens.core.settings import DECLARED, Stage
 from entrolens.gui.startup.application import settle
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -56,8 +57,14 @@ class User:
         return self.session.analysis.result
 
     @property
+    def notice(self):
+        """The text of the notice in sight, if there is one."""
+        notices = self.window.notices
+        return notices.text.text() if notices.isVisible() else ""
+
+    @property
     def problem(self):
-        return self.window.notices.problem.text()
+        return self.window.notices.problem
 
     def wait(self):
         settle(self.window)
@@ -118,18 +125,36 @@ class User:
         choice.setCurrentIndex(choice.findText(start, Qt.MatchFlag.MatchStartsWith))
         self.wait()
 
-    def view(self, name):
-        tabs = self.window.tabs
+    def tab(self, tabs, name):
         self.click(tabs, tabs.tabRect([tabs.tabText(i) for i in range(tabs.count())].index(name)).center())
 
+    def view(self, name):
+        self.tab(self.window.top_bar.tabs, name)
+
+    def step(self, stage):
+        """Open a step, and return it."""
+        step = self.window.steps.by_stage[stage]
+        if not step.is_open:
+            self.click(step.heading)
+        return step
+
     def method(self, method, tick=False):
-        tree, item = self.window.methods.tree, self.window.methods.rows[method]
+        step = self.step(Stage.THRESHOLD)
+        tree, item = step.methods.tree, step.methods.rows[method]
+        if item.isHidden() and not self.session.look.all_methods:
+            self.click(step.all_methods)
+        assert not item.isHidden(), method
         tree.scrollToItem(item)
         self.click(tree.viewport(), QPoint(9 if tick else 80, tree.visualItemRect(item).center().y()))
 
     def option(self, name):
-        self.command("side-options")
-        return self.window.side.options.controls[name]
+        """Bring a setting's control into view, and return it."""
+        step = self.step(DECLARED[name].stage)
+        widget = step.controls[name].widget
+        if not widget.isVisible() and step.more.isVisible() and not step.more.isChecked():
+            self.click(step.more)
+        assert widget.isVisible(), name
+        return widget
 
 
 def handle_of(slider, position=None):
