@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -84,12 +84,18 @@ class Canvas(QWidget):
         self._pictures, self._layers, self._grid, self._grid_for = (), [], None, None
 
     @property
-    def area(self) -> QRectF:
+    def margins(self) -> QMarginsF:
+        """Around the image's area: for the caption above, and the key below."""
         lines = 2 if self._two_lines else 1
         pad = 0 if self.backdrop else _PAD
         caption = self.fontMetrics().height() * lines + _PAD + 2 if self._captioned else pad
         foot = self.fontMetrics().height() + _PAD if self._key or self._room_for_key else pad
-        return QRectF(pad, caption, max(self.width() - 2 * pad, 1), max(self.height() - caption - foot, 1))
+        return QMarginsF(pad, caption, pad, foot)
+
+    @property
+    def area(self) -> QRectF:
+        area = QRectF(self.rect()).marginsRemoved(self.margins)
+        return QRectF(area.topLeft(), area.size().expandedTo(QSizeF(1, 1)))
 
     def to_image(self, point: QPointF) -> QPointF:
         placed = self.viewport.placed_in(self.area)

@@ -367,7 +367,7 @@ def set_checked(box: QCheckBox | QToolButton, checked: bool) -> None:
 
 def measure_text(value: float) -> str:
     """A length or an area, to four figures and never with an exponent."""
-    return np.format_float_positional(value, 4 if abs(value) < 1000 else 0, fractional=abs(value) >= 1000, trim="-")
+    return f"{value:.0f}" if abs(value) >= 1000 else np.format_float_positional(value, 4, fractional=False, trim="-")
 
 
 def figure_text(value: float, digits: int = 5) -> str:

@@ -28,6 +28,10 @@ class LessonGuide(QObject):
 
     def _follow(self, step: Step | None) -> None:
         self._suggester.allow_doubt(step is None)
+        self._session.informed.emit("")  # what a step resets or keeps is no news
+        for one in self._steps.by_stage.values():
+            one.more.setChecked(False)
+            one.follow()
         self.highlight.point_at([self._reveal(name) for name in step.highlight] if step else [])
         self._settled.start()
 

@@ -43,8 +43,7 @@ class Highlight(QWidget):
                 _scroll_to(part)
         parent = self.parentWidget()
         assert parent is not None
-        seen = [(part, part.visibleRegion().boundingRect()) for part in self.parts if part.isVisible()]
-        boxes = [box.translated(part.mapTo(parent, QPoint())) for part, box in seen if not box.isEmpty()]
+        boxes = [box for part in self.parts if part.isVisible() and not (box := _in_view(part, parent)).isEmpty()]
         if boxes != self.boxes:
             self.boxes, frames = boxes, QRegion()
             for box in boxes:
@@ -61,6 +60,15 @@ class Highlight(QWidget):
             painter.setPen(pen(HIGHLIGHT, _THICKNESS))
             for box in self.boxes:
                 painter.drawRoundedRect(QRectF(_grown(box, 1)), 6, 6)
+
+
+def _in_view(part: QWidget, root: QWidget) -> QRect:
+    """What a scroll area around it leaves of it, in the root's coordinates."""
+    box, around = root.rect(), part
+    while around is not root:
+        box &= around.rect().translated(around.mapTo(root, QPoint()))
+        around = around.parentWidget() or root
+    return box
 
 
 def _grown(box: QRect, by: int) -> QRect:

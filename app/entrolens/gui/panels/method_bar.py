@@ -21,6 +21,7 @@ from entrolens.gui.state.player import with_threshold_at
 from entrolens.gui.state.session import Session
 
 _NAME_SIZE = 1.15  # of the usual type
+_DIGITS_OF_A_FRACTION = 7
 _FEWEST_DIGITS, _MOST_DIGITS = 4, 18  # that the field for t has room for
 
 
@@ -124,16 +125,15 @@ class MethodBar(QWidget):
     def _dress(self, result: Result) -> None:
         """Only when it changes, since that lays the bar out again."""
         theme, digit = self._themes.now, self.fontMetrics().horizontalAdvance("0")
-        longest = (
-            max(len(f"{end:.6g}") for end in (result.scale.low, result.scale.high)) + 4 * result.scale.is_continuous
-        )
+        longest = max(len(f"{end:.6g}") for end in (result.scale.low, result.scale.high))
+        longest = _DIGITS_OF_A_FRACTION if result.scale.is_continuous else longest
         digits = min(max((longest + 1) * (result.classes - 1), _FEWEST_DIGITS), _MOST_DIGITS)
         dressed = (result.choice.method, theme.hue(result.method), theme.panel, digits, digit)
         if dressed != self._dressed:
             self._dressed = dressed
             self.headline.set_method(result.method)
-            self.value.setFixedWidth(digit * digits + 2 * GAP)
-            self.parameter.box.setFixedWidth(digit * 6 + 2 * GAP)
+            self.value.setFixedWidth(digit * digits + GAP + 4)
+            self.parameter.box.setFixedWidth(digit * 6 + GAP + 2)
             for one in (self.parameter.slider, self.level):
                 one.setStyleSheet(slider_handle(theme.hue(result.method), theme))
 

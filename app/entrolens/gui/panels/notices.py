@@ -9,7 +9,7 @@ from entrolens.core.pipeline import CROWDED
 from entrolens.core.pixels.image import origin_of
 from entrolens.files.formats.colour_planes import OFFER
 from entrolens.gui.kit.floating import Floating
-from entrolens.gui.kit.widgets import GAP, button, column, icon_button, label, row, set_tip
+from entrolens.gui.kit.widgets import GAP, button, icon_button, label, row, set_tip
 from entrolens.gui.kit.wording import described_whole, in_words
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
@@ -40,16 +40,16 @@ class Notices(Floating):
         self.text.setMinimumWidth(1)  # a long path must not widen it
         self.remedy, self.close_button = button("", self._mend), icon_button("x", "Dismiss", self.dismiss)
         self.remedy.setObjectName("primary")
-        words = column(self.text, row(self.remedy, None))
-        self.setLayout(row((words, 1), column(self.close_button, None), margin=GAP))
+        self.setLayout(row((self.text, 1), self.remedy, self.close_button, margin=GAP - 2, spacing=GAP))
+        self.text.setIndent(4)
         self.hide()
         session.failed.connect(self.complain)
         session.computed.connect(self._read)
         suggester.updated.connect(self._show)
 
     def wanted_width(self) -> int:
-        furniture = self.close_button.sizeHint().width() + 4 * GAP
-        return max(self.fontMetrics().horizontalAdvance(self.text.text()), self.remedy.sizeHint().width()) + furniture
+        buttons = sum(one.sizeHint().width() + GAP for one in (self.remedy, self.close_button) if not one.isHidden())
+        return self.fontMetrics().horizontalAdvance(self.text.text()) + buttons + 3 * GAP
 
     def complain(self, message: str) -> None:
         self.problem = in_words(message)
@@ -79,7 +79,7 @@ class Notices(Floating):
         notices = [Notice("problem", self.problem), *self._about_result]
         if (found := self._suggester.doubt) is not None:
             best = described_whole(found.tiles[0].settings)
-            notices.append(Notice("doubt", found.doubt or "", "Use the best suggestion", best))
+            notices.append(Notice("doubt", found.doubt or "", "Use suggestion", f"The likeliest one: {best}"))
         notice = next((one for one in notices if one.text and one.kind not in self._dismissed), None)
         if notice == self.shown:
             return

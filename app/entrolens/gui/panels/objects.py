@@ -96,7 +96,7 @@ class ObjectsPanel(QWidget):
         self.table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)
         self.table.horizontalHeader().setSortIndicatorShown(False)  # Qt draws it over the heading
-        self.save = button("Save the table…", save, "A row for each object, as CSV")
+        self.save = button("Save table…", save, "A row for each object, as CSV")
         self.setLayout(
             column(row((self.summary, 1), margin=6), (self.table, 1), row(None, self.save, margin=6), spacing=0)
         )

@@ -53,6 +53,9 @@ class StatusBar(QStatusBar):
         counter.counted.connect(self._show_share)
         viewport.hovered.connect(self._show_pixel)
 
+    def paintEvent(self, event: object) -> None:
+        """Qt would draw the passing message too, in the sliver that is left for it."""
+
     def _busy_changed(self) -> None:
         if self._session.workers.waited_for is None:
             self._timer.stop()

@@ -37,11 +37,11 @@ class CooccurrencePlot(ThresholdPlot):
             cuts = result.choice.curve.terms.get(MEAN_CUT)
             if result.level is not None and cuts is not None and np.isfinite(best := np.take(cuts, result.level)):
                 annotations.append(Rule(float(result.scale.edges[int(best) + 1]), pen(colour, 2), horizontal=True))
-            self.annotate(annotations, "Pixels, log scale; 3 × 3 mean down", "own value")
+            self.annotate(annotations, "Levels against local means", "level across, 3 × 3 mean down; log scale")
             return
         if result.cut is not None:
             annotations += [Rule(self.at(result.cut), pen(colour, 2), horizontal=True), *_QUADRANTS]
-        self.annotate(annotations, "Pairs t<sub>ij</sub>, log scale; i down", "neighbour j")
+        self.annotate(annotations, "Co-occurrence matrix", "pixel i down, its neighbour j across; log scale")
 
     def readout(self, x: float, y: float) -> list[tuple[str, str]]:
         if self.result is None:

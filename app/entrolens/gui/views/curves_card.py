@@ -20,6 +20,7 @@ from entrolens.gui.state.session import Session
 from entrolens.gui.views.view import channel_name
 
 _SMALL_PLOT = (30, 9)  # the least room for one, in digits across and lines down
+_LARGE_ROWS, _SMALL_ROW, _MATRIX_ROW = 12, 5, 8  # their shares of the room; a matrix is square
 _LEAST_WIDTH = 42  # digits
 
 
@@ -39,7 +40,9 @@ class CurvesCard(QFrame):
         self._small = row(self.score, self.matrix, self.best, self.path, self.score_path, spacing=0)
         self.small_plots = holding(self._small)
         self._plots = column(
-            (column((self.histogram, 13), (self.criterion, 25), spacing=0), 12), (self.small_plots, 5), spacing=0
+            (column((self.histogram, 13), (self.criterion, 25), spacing=0), _LARGE_ROWS),
+            (self.small_plots, _SMALL_ROW),
+            spacing=0,
         )
         self.bar_place = row()
         self.bar_place.setContentsMargins(GAP - 2, 0, 0, 0)
@@ -58,6 +61,7 @@ class CurvesCard(QFrame):
         across, down = QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom
         self._is_wide = wide
         self._plots.setDirection(across if wide else down)
+        self._plots.setSpacing(GAP if wide else 2)
         self._small.setDirection(down if wide else across)
 
     def resizeEvent(self, event: object) -> None:
@@ -94,6 +98,7 @@ class CurvesCard(QFrame):
         }
         shown = [plot for plot, is_wanted in wanted.items() if is_wanted][: self._room]
         self.small_plots.setVisible(bool(shown))
+        self._plots.setStretch(1, _MATRIX_ROW if self.matrix in shown else _SMALL_ROW)
         for plot in wanted:
             plot.setVisible(plot in shown)
             if plot not in shown:

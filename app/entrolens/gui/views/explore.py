@@ -24,7 +24,7 @@ class ExploreView(View):
         self._parts = splitter("", Qt.Orientation.Horizontal, (self.picture, 1), (self.curves, 1))
         self.setLayout(column(self._parts))
         self.bar_place, self.pages_place = self.curves.bar_place, self.picture.pages_place
-        self.notice_place = self.picture.canvases
+        self.notice_place = self.picture.image_area
 
     @property
     def bar_is_wide(self) -> bool:

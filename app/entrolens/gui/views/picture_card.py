@@ -1,6 +1,7 @@
 """Explore's picture, with its bar above and a stack's sliders below."""
 
-from PySide6.QtWidgets import QBoxLayout, QFrame
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.pictures import Picture, veiled, with_marks
@@ -33,14 +34,21 @@ class PictureCard(QFrame):
         self.original, self.plane, self.result = self._all = [RegionCanvas(viewport, themes, session) for _ in range(3)]
         self._row = row(*self._all, spacing=4)
         self.canvases, self.bar = holding(self._row), PictureBar(session, actions)
+        # The canvases without their captions and keys, which whatever floats over the picture must leave clear.
+        self.image_area = QWidget(self.canvases)
+        self.image_area.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.brushes = BrushBar(self.canvases, session, actions)
+        self.brushes.lie_over(self.image_area)
+        self.canvases.installEventFilter(self)
         self.pages_place = column(self.bar, (self.canvases, 1), margin=5, spacing=4)
         self.setLayout(self.pages_place)
         for canvas in self._all:
             canvas.region_drawn.connect(lambda region: session.change(region=region))
 
-    def resizeEvent(self, event: object) -> None:
-        self._arrange()
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._arrange()
+        return False
 
     def show_analysis(self, analysis: Analysis) -> None:
         result, look = analysis.result, analysis.look
@@ -86,3 +94,4 @@ class PictureCard(QFrame):
         direction = QBoxLayout.Direction.TopToBottom if stacked else QBoxLayout.Direction.LeftToRight
         if direction != self._row.direction():
             self._row.setDirection(direction)
+        self.image_area.setGeometry(self.canvases.rect().marginsRemoved(self.result.margins.toMargins()))
