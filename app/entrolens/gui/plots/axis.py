@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
 from entrolens.gui.kit.theme import Theme, pen
@@ -24,13 +25,18 @@ class Axis(pg.AxisItem):
         super().__init__(side, maxTickLength=TICK)
         self.logarithmic, self._line_height = False, 1
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickAlpha=255, autoExpandTextSpace=False, hideOverlappingLabels=OVERHANG, tickTextOffset=2)
+        self.setStyle(tickAlpha=255, autoExpandTextSpace=False, tickTextOffset=2)
 
     def restyle(self, theme: Theme, font: QFont) -> None:
         self._line_height = QFontMetrics(font).height()
         self.setPen(pen(theme.line))
         self.setTextPen(pen(theme.muted))
         self.setTickFont(font)
+
+    def boundingRect(self) -> QRectF:
+        """Qt asks a dozen times a frame, and pyqtgraph's answer is slow."""
+        across, up = (OVERHANG, 0) if self.orientation == "bottom" else (0, OVERHANG)
+        return QRectF(self.rect().adjusted(-across, -up, across, up))
 
     def paint(self, painter: QPainter, *rest: object) -> None:
         """Directly, since the chart keeps the pixels."""

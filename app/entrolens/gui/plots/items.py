@@ -92,6 +92,10 @@ class CurveItem(pg.PlotCurveItem):
 
 
 class RuleItem(pg.InfiniteLine):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemSendsGeometryChanges, False)  # no range follows it
+
     def present(self, rule: Rule, frame: Frame) -> None:
         if self.angle != (angle := 0 if rule.horizontal else 90):
             self.setAngle(angle)

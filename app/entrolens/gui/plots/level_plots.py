@@ -169,10 +169,10 @@ def _naming_curve(
 def _telling_range(result: Result) -> Range:
     """The values to show. A curve's ends may fall so far that, with them in view, its optimum is a flat line."""
     values = result.choice.curve.plotted
-    values = values[np.isfinite(values)]
+    values = np.sort(values[np.isfinite(values)])
     if not values.size:
         return 0.0, 1.0
-    low, middle, high = float(values.min()), float(np.median(values)), float(values.max())
+    low, middle, high = values[[0, len(values) // 2, -1]].tolist()
     if result.choice.method.picks == "max" and middle < high:
         low = max(low, high - _DEPTH * (high - middle))
     elif result.choice.method.picks == "min" and middle > low:
