@@ -18,8 +18,14 @@ from entrolens.gui.state.values import Start
 SMALL, LARGE = (1280, 720), (1920, 1080)
 
 
+def camera(window):
+    window.opener.open(samples()["camera"].path)
+    settle(window)
+    window.session.change(dark=True)
+
+
 def explore(window):
-    window.session.show(ticked=("kapur", "tsallis", "otsu"))
+    """The window as it opens."""
 
 
 def suggestions(window):
@@ -28,23 +34,25 @@ def suggestions(window):
 
 
 def explain(window):
-    window.session.change(method="normal-exponential")
-    window.session.show(ticked=(), overlay=True)
+    window.session.change(q=0.5)
+    window.session.show(side="explain", side_open=True)
 
 
 def cooccurrence(window):
+    camera(window)
     window.session.change(method="pal-conditional")
-    window.session.show(ticked=(), side="measures")
+    window.session.show(ticked=("kapur",))
 
 
 def compare(window):
-    window.session.show(view="compare", compare_all=True, side_open=False)
+    camera(window)
+    window.session.show(view="compare", compare_all=True, all_methods=True)
 
 
 def ranking(window):
     window.session.set_scene(Scene.of("degraded", noise=22, light=0.15))
     ticked = ("kapur", "tsallis", "pal-conditional", "brink-maximin", "otsu", "triangle")
-    window.session.show(view="compare", ticked=ticked, difference=True, side="options")
+    window.session.show(view="compare", ticked=ticked, difference=True)
 
 
 def colour(window):
@@ -60,8 +68,8 @@ def lab(window):
 
 
 def lesson(window):
-    window.side.lesson.open(bundled_lessons()[6])
-    window.side.lesson.go_to(1)
+    window.side.lesson.open(bundled_lessons()[3])
+    window.side.lesson.go_to(4)
 
 
 def strip(window):
@@ -72,7 +80,7 @@ def strip(window):
 
 
 SHOTS = {
-    explore: ("light", (1440, 860)),
+    explore: ("light", SMALL),
     suggestions: ("dark", (1440, 860)),
     explain: ("dark", LARGE),
     cooccurrence: ("light", SMALL),
@@ -80,7 +88,7 @@ SHOTS = {
     ranking: ("light", LARGE),
     colour: ("dark", LARGE),
     lab: ("light", LARGE),
-    lesson: ("dark", SMALL),
+    lesson: ("dark", (1440, 860)),
     strip: ("light", SMALL),
 }
 
@@ -92,8 +100,8 @@ def main(folder=Path(__file__).parents[1] / "screenshots", every=False):
             with running(Start(look={"theme": theme}, size=size), None) as window:
                 settle(window)
                 shown = set_up(window) or window
-                window.suggester.doubts = False
                 settle(window, fully=True)
+                window.guide.highlight.follow()
                 name = f"{set_up.__name__}-{theme}-{size[1]}" if every else set_up.__name__
                 assert window.size().toTuple() == size, f"{name} does not fit {size}"
                 shown.grab().save(str(Path(folder) / f"{name}.png"))
