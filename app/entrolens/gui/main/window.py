@@ -70,6 +70,10 @@ class MainWindow(QMainWindow):
         self._shown: Analysis | None = None
         self._side_timer = QTimer(self, singleShot=True, interval=_NEXT_TURN)
         self._side_timer.timeout.connect(self._show_side)
+        left = preferences.load() if preferences else Remembered()
+        # Before any widget exists, so that each is styled only once.
+        self.themes.choose(start.look.get("theme", left.look.theme))
+        self.setStyleSheet(style_sheet(self.themes.now, None))
         actions = Actions(self)
         self._build(actions)
         parts = Parts(
@@ -84,11 +88,10 @@ class MainWindow(QMainWindow):
         session.edited.connect(self._follow)
         session.computed.connect(self._show)
         self.notices.lie_over(self.views.current.notice_place)
-        self._begin(start, preferences.load() if preferences else Remembered())
+        self._begin(start, left)
         self.plugins.mended.connect(self.notices.take_back)
         self.plugins.start_with(start.plugins)
         self.themes.changed.connect(self._restyle)
-        self._restyle()
         self.steps.threshold.methods.tree.setFocus()
 
     def _build(self, actions: Actions) -> None:
