@@ -44,8 +44,8 @@ def test_open_by_dialog_drop_paste_and_recent(user, tmp_path, camera):
 def test_a_bad_file_leaves_the_image(user, tmp_path, camera):
     (tmp_path / "bad.png").write_text("words")
     user.command("open", tmp_path / "bad.png")
-    assert "bad.png: it is not an image" in user.problem and user.window.notices.problem.isVisible()
-    assert shows(user.window.explore.result, camera > 137)
+    assert "bad.png: it is not an image" in user.problem and user.notice == user.problem
+    assert shows(user.window.views.explore.picture.result, camera > 137)
     user.command("sample-text")
     assert not user.problem
 
@@ -55,7 +55,7 @@ def test_next_and_previous_keep_the_settings_and_find_the_truth(user, tmp_path):
     (images / "scene0b.png").touch()
     user.command("open", images / "scene0.png")
     user.command("open-truth", masks / "scene0.png")
-    user.type(user.window.explore.value, "99")
+    user.type(user.window.views.method_bar.value, "99")
     user.command("next")
     assert "empty" in user.problem
     user.command("next")
@@ -66,11 +66,12 @@ def test_a_hyperstack_has_a_slider_for_each_axis(user, tmp_path, camera):
     stack = np.array([[camera // (1 + z + 3 * t) for z in range(3)] for t in range(2)])
     tifffile.imwrite(tmp_path / "s.tif", stack, imagej=True, metadata={"axes": "TZYX"})
     user.command("open", tmp_path / "s.tif")
-    pages = user.window.pages
+    pages = user.window.views.pages
+    assert np.array_equal(user.result.plane.pixels, stack[0, 1])  # the middle slice
     user.press(pages.sliders[0], Qt.Key.Key_Right)
-    user.press(pages.sliders[1], Qt.Key.Key_Right, times=2)
+    user.press(pages.sliders[1], Qt.Key.Key_Right)
     assert np.array_equal(user.result.plane.pixels, stack[1, 2])
-    user.select(pages.pooled, "All")
+    user.click(user.option("pooled"))
     pooled = entrolens.threshold(stack.reshape(-1, 512), "tsallis").thresholds
     assert user.result.thresholds == pooled
     user.command("shuffled")
@@ -93,10 +94,10 @@ def test_a_hot_pixel_is_mended_in_one_click(user, tmp_path, camera):
     pixels = camera * np.uint16(16)
     pixels[0, 0] = 65535
     user.command("open", save(tmp_path / "hot.png", pixels))
-    assert "share a few levels" in user.window.notices.notes.text()
+    assert "share a few levels" in user.notice
     user.click(user.window.notices.remedy)
-    assert shows(user.window.explore.result, entrolens.threshold(pixels, "tsallis", clip=0.1).mask())
-    assert not user.window.notices.notes.isVisible()
+    assert shows(user.window.views.explore.picture.result, entrolens.threshold(pixels, "tsallis", clip=0.1).mask())
+    assert not user.notice
 
 
 @pytest.mark.parametrize(
@@ -128,14 +129,14 @@ def test_odd_images_draw_in_every_view(user, tmp_path, pixels):
 def test_what_is_saved_is_what_is_shown(user, tmp_path, coffee):
     path = save(tmp_path / "coffee.png", coffee)
     user.command("open", path)
-    user.type(user.window.explore.value, "77")
+    user.type(user.window.views.method_bar.value, "77")
     user.command("save-result", tmp_path / "mask")
-    assert shows(user.window.explore.result, load(tmp_path / "mask.png") == 255)
+    assert shows(user.window.views.explore.picture.result, load(tmp_path / "mask.png") == 255)
     assert user.window.status.image.text() == f"Saved {tmp_path / 'mask.png'}" and user.window.status.image.isVisible()
     user.command("save-result", path)
     assert "input" in user.problem and np.array_equal(load(path), coffee)
     user.view("Colour")
-    user.select(user.window.colour.fuse, "codeword")
+    user.select(user.window.views.colour.fuse, "codeword")
     user.command("save-result", tmp_path / "fused.tif")
     user.command("save-labels", tmp_path / "labels.png")
     assert np.array_equal(load(tmp_path / "fused.tif") // 255 @ [4, 2, 1], load(tmp_path / "labels.png"))
@@ -231,12 +232,44 @@ def test_version_1_preferences_open_whole(tmp_path):
     expected = json.loads((STORED / "preferences-1.json").read_text())
     expected["settings"] |= {"local": None, "window": None, "as_pages": False}  # new keys get their defaults
     expected["settings"] |= {"r": 0.5, "kappa": 0.5, "order": 0.8}
-    expected["look"] |= {"picture": "plane", "outline": False, "black_on_white": False, "folded": []}
-    expected["look"] |= {"auto_contrast": True, "contrast": None}
+    look = expected["look"]
+    assert (look.pop("overlay"), look["side"], look["side_open"]) == (True, "options", False)
+    expected |= {"version": 2, "fuse": look.pop("fuse")}
+    look |= {"display": "overlay", "tiles": "overlay", "side": "explain"}
+    look |= {"plane": False, "black_on_white": False, "folded": [], "auto_contrast": True, "contrast": None}
+    look |= {"step": "threshold", "entropies": False, "used": [], "all_methods": False}
     assert json.loads((tmp_path / "preferences-1.json").read_text()) == expected
 
 
-@pytest.mark.parametrize(("text", "kept_as"), [('{"version": 2}', "p.json"), ('{"version": 1, "se', "p.bak")])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ({"overlay": False}, {"display": "both", "tiles": "mask"}),
+        ({"outline": True}, {"display": "outline", "tiles": "outline"}),
+        ({"picture": "both"}, {"plane": True}),
+        ({"picture": "original"}, {"plane": False}),
+        ({"side": "measures", "side_open": True}, {"side": "explain", "side_open": True, "entropies": True}),
+        ({"side": "objects", "side_open": True}, {"side": "objects", "side_open": True, "entropies": False}),
+        ({"side": "options", "side_open": True}, {"side_open": False}),
+    ],
+)
+def test_a_version_1_look_finds_its_new_place(tmp_path, old, new):
+    entries = json.loads((STORED / "preferences-1.json").read_text())
+    (tmp_path / "p.json").write_text(json.dumps(entries | {"look": entries["look"] | old}))
+    preferences = Preferences(tmp_path / "p.json")
+    look = preferences.load().look
+    assert preferences.problem is None and {name: getattr(look, name) for name in new} == new
+
+
+def test_version_2_preferences_open_whole(tmp_path):
+    preferences = Preferences(Path(shutil.copy(STORED / "preferences-2.json", tmp_path)))
+    preferences.save(preferences.load())
+    assert preferences.problem is None
+    saved, stored = (json.loads((folder / "preferences-2.json").read_text()) for folder in (tmp_path, STORED))
+    assert saved == stored
+
+
+@pytest.mark.parametrize(("text", "kept_as"), [('{"version": 3}', "p.json"), ('{"version": 1, "se', "p.bak")])
 def test_unreadable_preferences_are_not_lost(qtbot, tmp_path, text, kept_as):
     (tmp_path / "p.json").write_text(text)
     with running(Start(), Preferences(tmp_path / "p.json")) as window:
@@ -248,9 +281,9 @@ def test_planes_tagged_as_colour_are_offered_as_pages(user, tmp_path, camera):
     planes = np.stack([camera, camera // 2, ~camera]).astype(np.uint16)
     tifffile.imwrite(tmp_path / "planes.tif", planes, photometric="rgb", planarconfig="separate")
     user.command("open", tmp_path / "planes.tif")
-    assert "as_pages" not in user.window.notices.notes.text()
-    user.click(user.window.notices.as_pages)
-    user.press(user.window.pages.sliders[0], Qt.Key.Key_End)
+    assert "read as RGB" in user.notice and "as_pages" not in user.notice + "".join(user.window.status.notes)
+    user.click(user.window.notices.remedy)
+    user.press(user.window.views.pages.sliders[0], Qt.Key.Key_End)
     assert np.array_equal(user.result.plane.pixels, planes[2]) and user.session.effective.as_pages
     user.command("undo")
     assert user.session.analysis.source.image.pixels.ndim == 3
