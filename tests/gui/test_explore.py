@@ -11,27 +11,31 @@ from tests.gui.user import LEFT, PLAIN, drawn, handle_of, has_colour, pixels_of,
 from tests.support import save
 
 
-def test_it_opens_on_a_sample_with_every_method_listed(user, camera):
-    assert shows(user.window.explore.result, camera > 137)
+def test_a_sample_is_shown_with_every_method_listed(user, camera):
+    assert shows(user.window.views.explore.picture.result, camera > 137)
+    user.click(user.window.steps.threshold.all_methods)
     for method, result in entrolens.compare(camera).items():
-        row = user.window.methods.rows[method]
-        assert (row.text(1), row.text(2)) == (str(result.thresholds[0]), f"{result.share:.1%}")
+        row = user.window.steps.threshold.methods.rows[method]
+        assert not row.isHidden() and row.text(1) == str(result.thresholds[0])
+        assert row.text(2) == f"{100 * result.share:.{int(result.share < 0.1)}f} %"
+        assert f"{result.share:.2%} of the pixels" in row.toolTip(2)
 
 
 def test_dragging_q_moves_curve_threshold_and_mask_and_is_one_undo(user, camera):
-    view, slider = user.window.explore, user.window.methods.sliders["q"].slider
-    before = pixels_of(view.criterion)
+    view, slider = user.window.views.explore, user.window.views.method_bar.parameter.slider
+    before = pixels_of(view.curves.criterion)
     user.drag(slider, handle_of(slider), handle_of(slider, 480), handle_of(slider, 600) + QPoint(5, 0))
-    assert user.session.settings.arguments == (10,) and view.value.text() == "152"
-    assert shows(view.result, camera > 152) and not np.array_equal(before, pixels_of(view.criterion))
+    assert user.session.settings.arguments == (10,) and user.window.views.method_bar.value.text() == "152"
+    assert shows(view.picture.result, camera > 152) and not np.array_equal(before, pixels_of(view.curves.criterion))
     user.command("undo")
-    assert user.window.methods.sliders["q"].box.value() == 0.8 and shows(view.result, camera > 137)
+    assert user.window.views.method_bar.parameter.box.value() == 0.8 and shows(view.picture.result, camera > 137)
     user.command("redo")
     assert user.result.thresholds == (152,)
 
 
 def test_the_slider_catches_at_one_and_the_box_is_exact(user):
-    alpha = user.window.methods.sliders["alpha"]
+    user.method("renyi")
+    alpha = user.window.views.method_bar.parameter
     user.drag(alpha.slider, handle_of(alpha.slider), handle_of(alpha.slider, 404))
     assert (user.session.settings.method, user.session.settings.arguments) == ("renyi", (1,))
     user.press(alpha.slider, Qt.Key.Key_Right)
@@ -43,27 +47,29 @@ def test_the_slider_catches_at_one_and_the_box_is_exact(user):
 def test_the_peak_stays_visible_at_large_q(user):
     user.session.show(ticked=())
     user.session.change(q=10)
-    (line,) = user.wait().window.explore.criterion.lines
+    (line,) = user.wait().window.views.explore.curves.criterion.lines
     assert np.nanargmax(line.y) == 152 and np.nanmax(line.y) - np.nanmedian(line.y) > 0.1
 
 
 def test_manual_threshold_by_mouse_keys_and_typing(user, camera):
-    view = user.window.explore
-    user.drag(view.histogram, view.histogram.to_widget(137.5, 100), view.histogram.to_widget(60.5, 100))
-    assert user.result.manual and shows(view.result, camera > 60)
-    user.press(view.histogram, Qt.Key.Key_Right, times=3)
-    assert shows(view.result, camera > 63)
-    user.type(view.value, "200")
-    assert shows(view.result, camera > 200)
-    user.type(view.value, "high")
-    assert "'high' is not a number" in user.problem and view.value.text() == "200"
-    user.click(view.automatic)
-    assert not user.result.manual and shows(view.result, camera > 137)
+    view = user.window.views.explore
+    user.drag(
+        view.curves.histogram, view.curves.histogram.to_widget(137.5, 100), view.curves.histogram.to_widget(60.5, 100)
+    )
+    assert user.result.manual and shows(view.picture.result, camera > 60)
+    user.press(view.curves.histogram, Qt.Key.Key_Right, times=3)
+    assert shows(view.picture.result, camera > 63)
+    user.type(user.window.views.method_bar.value, "200")
+    assert shows(view.picture.result, camera > 200)
+    user.type(user.window.views.method_bar.value, "high")
+    assert "'high' is not a number" in user.problem and user.window.views.method_bar.value.text() == "200"
+    user.click(user.window.views.method_bar.automatic)
+    assert not user.result.manual and shows(view.picture.result, camera > 137)
 
 
 def test_taking_another_optimum(user):
     user.method("kapur")
-    plot = user.window.explore.criterion
+    plot = user.window.views.explore.curves.criterion
     dot = next(dot for dot in plot.optima if dot.x == 222.5)
     user.click(plot, plot.to_widget(dot.x, dot.y) + QPointF(2, 1))
     assert user.result.thresholds == (222,)
@@ -73,48 +79,51 @@ def test_taking_another_optimum(user):
 
 
 def test_ticked_methods_are_drawn_with_true_values_under_the_cursor(user, camera):
-    view, hue = user.window.explore, user.window.themes.now.hue("pun")
-    assert not has_colour(view.histogram, hue)
+    view, hue = user.window.views.explore, user.window.themes.now.hue("pun")
+    assert not has_colour(view.curves.histogram, hue)
     user.method("pun", tick=True)
     user.method("tsallis")
-    assert has_colour(view.histogram, hue) and has_colour(view.criterion, hue)
-    assert (f"Pun: {entrolens.threshold(camera, 'pun').curve[60]:.7g}", hue) in view.criterion.readout(60.5, 0)
-    before = pixels_of(view.criterion)
-    QTest.mouseMove(view.criterion, view.criterion.to_widget(60.5, 0.5).toPoint())
-    assert not np.array_equal(before, pixels_of(user.wait().window.explore.criterion))
+    assert has_colour(view.curves.histogram, hue) and has_colour(view.curves.criterion, hue)
+    assert (f"Pun: {entrolens.threshold(camera, 'pun').curve[60]:.7g}", hue) in view.curves.criterion.readout(60.5, 0)
+    before = pixels_of(view.curves.criterion)
+    QTest.mouseMove(view.curves.criterion, view.curves.criterion.to_widget(60.5, 0.5).toPoint())
+    assert not np.array_equal(before, pixels_of(user.wait().window.views.explore.curves.criterion))
 
 
 @pytest.mark.parametrize("name", ["best", "path", "heat_map"])
 def test_the_cursor_of_a_sweep_sets_q(user, name):
-    plot = getattr(user.window.side.explain if name == "heat_map" else user.window.explore, name)
+    if name == "heat_map":
+        user.click(user.window.views.method_bar.explain)
+    plot = getattr(user.window.side.explain if name == "heat_map" else user.window.views.explore.curves, name)
     user.click(plot, QPointF(plot.to_widget(-1, 0).x(), plot.area.center().y()))
     assert user.session.settings.arguments[0] == pytest.approx(0.1, rel=0.03) and user.result.thresholds == (128,)
 
 
 def test_the_matrix_follows_t(user):
     user.method("pal-conditional")
-    view = user.window.explore
-    assert view.matrix.isVisible() and not view.path.isVisible()
-    user.type(view.value, "50")
-    assert [mark.at for mark in view.matrix.annotations[:2]] == [50.5, 50.5]
-    assert [mark.label[3] for mark in view.matrix.annotations[2:]] == list("ABCD")
+    view = user.window.views.explore
+    assert view.curves.matrix.isVisible() and not view.curves.path.isVisible()
+    user.type(user.window.views.method_bar.value, "50")
+    assert [mark.at for mark in view.curves.matrix.annotations[:2]] == [50.5, 50.5]
+    assert [mark.label[3] for mark in view.curves.matrix.annotations[2:]] == list("ABCD")
 
 
 def test_zoom_and_pan_are_linked(user, camera):
-    view = user.window.explore
-    user.scroll(view.original, view.original.area.center(), 12)
-    middle = view.result.area.center()
-    user.drag(view.result, middle, middle + QPointF(60, 90))
+    view = user.window.views.explore
+    user.scroll(view.picture.original, view.picture.original.area.center(), 12)
+    middle = view.picture.result.area.center()
+    user.drag(view.picture.result, middle, middle + QPointF(60, 90))
     assert user.window.viewport.zoom > 8 and user.window.viewport.centre.y() < 250
-    screen, expected = drawn(view.original, camera)
-    assert np.array_equal(screen[..., 0], expected) and shows(view.result, camera > 137)
+    screen, expected = drawn(view.picture.original, camera)
+    assert np.array_equal(screen[..., 0], expected) and shows(view.picture.result, camera > 137)
 
 
 def test_overlay_and_polarity(user, camera):
     user.command("dark")
-    assert shows(user.window.explore.result, camera <= 137)
-    user.press(user.window.menus.opacity, Qt.Key.Key_End)
-    screen, inside = drawn(user.window.explore.result, camera <= 137)
+    assert shows(user.window.views.explore.picture.result, camera <= 137)
+    user.tab(user.window.views.explore.picture.bar.tabs, "Overlay")
+    user.press(user.window.menus.contrast.opacity, Qt.Key.Key_End)
+    screen, inside = drawn(user.window.views.explore.picture.result, camera <= 137)
     assert (screen[inside] == rgb(TINT)).all() and np.ptp(screen[~inside], axis=1).max() == 0
 
 
@@ -122,7 +131,7 @@ def test_several_thresholds(user, camera):
     user.method("kapur")
     user.type(user.option("thresholds"), "2")
     greys = [(0,) * 3, (128,) * 3, (255,) * 3]
-    assert shows(user.window.explore.result, np.digitize(camera, (49, 123), right=True), greys)
+    assert shows(user.window.views.explore.picture.result, np.digitize(camera, (49, 123), right=True), greys)
     user.method("pun")
     assert user.result.thresholds == (149,) and user.option("thresholds").value() == 1
 
@@ -145,16 +154,19 @@ def test_options_give_the_librarys_mask(user, camera):
         fill_holes=True,
         levels=64,
     )
-    assert shows(user.window.explore.result, result.mask()) and user.window.explore.original.title == "Prepared"
+    picture = user.window.views.explore.picture
+    assert shows(picture.result, result.mask()) and picture.original.title == "Original"
+    user.click(picture.bar.plane)
+    assert picture.plane.isVisible() and picture.plane.title == "Grey, blurred, flattened"
     assert (
         f"{result.objects} objects" in user.window.status.share.text()
-        and "prepared" in user.window.explore.criterion.x_label
+        and "prepared" in user.window.views.explore.curves.criterion.x_label
     )
 
 
 @pytest.mark.parametrize("shape", ["rectangle", "ellipse", "polygon"])
 def test_drawing_and_reshaping_a_region(user, camera, shape):
-    canvas = user.window.explore.original
+    canvas = user.window.views.explore.picture.original
     first, second, third = (
         canvas.from_image(QPointF(*point)).toPoint() for point in ((100, 50), (400, 300), (90, 350))
     )
@@ -181,39 +193,49 @@ def test_drawing_and_reshaping_a_region(user, camera, shape):
 
 def test_every_method_is_explained_on_screen(user):
     panel = user.window.side.explain
+    user.click(user.window.views.method_bar.explain)
     for method in REGISTRY.values():
         user.method(method.id)
         assert panel.title.text() == method.name and all(renderer.isValid() for renderer in panel.formula.renderers)
         assert has_colour(panel.formula, user.window.themes.now.text) and panel.sketches[0].lines
         before = panel.terms.rows
-        user.press(user.window.explore.histogram, Qt.Key.Key_Left, times=2)
+        user.press(user.window.views.explore.curves.histogram, Qt.Key.Key_Left, times=2)
         assert before[-1][0] == panel.terms.rows[-1][0] and before[1:] != panel.terms.rows[1:], method.id
 
 
 @pytest.mark.parametrize("method", ["tsallis", "pal-local"])
 def test_every_plot_has_values_on_both_axes(user, method):
     user.method(method)
+    user.command("side-explain")
+    curves = user.window.views.explore.curves
     for plot in filter(Plot.isVisible, user.window.findChildren(Plot)):
         inked, area = pixels_of(plot).min(axis=2) < 200, plot.area.toRect()
         assert inked[area.top() : area.bottom(), : area.left() - 6].any(), plot.accessibleName()
-        assert inked[area.bottom() + 7 : area.bottom() + 13].any(), plot.accessibleName()
+        if plot is curves.histogram:  # it stands on the criterion's axis
+            below = curves.criterion
+            assert plot.x_range == below.x_range and plot.x() == below.x()
+            assert (plot.area.left(), plot.area.right()) == pytest.approx((below.area.left(), below.area.right()))
+        else:
+            assert inked[area.bottom() + 7 : area.bottom() + 13].any(), plot.accessibleName()
 
 
 def test_a_dim_image_is_stretched_and_its_plots_zoomed(user, tmp_path, camera):
     user.command("open", save(tmp_path / "dim.png", camera // 8))
-    view = user.window.explore
-    assert view.original.title == "Original, stretched" and view.histogram.x_range == (-0.5, 31.5)
-    user.scroll(view.criterion, view.criterion.area.center(), -20)
-    assert view.histogram.x_range == view.criterion.x_range == (-0.5, 255.5)
+    view = user.window.views.explore
+    assert view.picture.original.title == "Original, stretched" and view.curves.histogram.x_range == (-0.5, 31.5)
+    user.scroll(view.curves.criterion, view.curves.criterion.area.center(), -20)
+    assert view.curves.histogram.x_range == view.curves.criterion.x_range == (-0.5, 255.5)
 
 
 def test_the_dark_theme(user):
+    user.command("side-explain")
     user.command("theme-dark")
     assert pixels_of(user.window).mean() < 90 and has_colour(user.window.side.explain.formula, "#e6e9ef")
 
 
 def test_measures_follow_the_region(user, camera):
     user.select(user.option("region"), "Rectangle")
-    user.command("side-measures")
+    user.command("entropies")
     expected = entrolens.measures(camera[128:384, 128:384])["shannon"]
-    assert user.window.side.measures.table.item(0, 1).text() == f"{expected:.5g}"
+    table = user.window.side.explain.entropies.table
+    assert table.isVisible() and table.item(0, 1).text() == f"{expected:.5g}"

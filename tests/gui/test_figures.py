@@ -45,6 +45,7 @@ def test_the_table(user, camera, tmp_path, monkeypatch):
 
 def test_the_gains(user, tmp_path, monkeypatch):
     user.method("pal-global")
+    user.command("side-explain")
     user.window.side.explain.advice.linkActivated.emit("gains")
     dialog = user.window.figures["gains"]
     (logarithm, exponential), (shannon, pal) = dialog.gains.lines, dialog.entropies.lines
@@ -56,6 +57,7 @@ def test_the_gains(user, tmp_path, monkeypatch):
 
 def test_show_me_and_the_citation(user):
     user.method("otsu")
+    user.command("side-explain")
     explain, before = user.window.side.explain, user.session.source
     assert explain.advice.text().count("Show&nbsp;me") == 2
     explain.advice.linkActivated.emit("fails")
@@ -70,6 +72,7 @@ def test_show_me_and_the_citation(user):
 
 def test_show_me_leaves_an_open_lesson_waiting(user):
     card, advice, own = user.window.side.lesson, user.window.side.explain.advice, user.session.source
+    user.command("side-explain")
     user.command("lesson-4")
     user.click(card.next)
     user.session.change(q=0.33)
@@ -90,6 +93,7 @@ def test_show_me_leaves_an_open_lesson_waiting(user):
 def test_each_term_says_whether_it_is_a_level_or_a_value(user, camera, tmp_path):
     user.command("open", save(tmp_path / "deep.png", deep := camera * np.uint16(100) + 1000))
     user.method("kittler")
+    user.command("side-explain")
     (_, value), (_, level), *others = user.window.side.explain.terms.rows
     terms, (t,) = dict(others), user.result.thresholds
     assert value.startswith("value ") and level == f"level {user.result.level}"

@@ -18,9 +18,16 @@ CONTROLS = (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider, QTabBar, Canv
 def test_tab_reaches_every_control_and_each_has_a_name(typist, number, view):
     window = typist.window
     typist.command("sample-coffee")
-    for keys in (f"Ctrl+{number}", "Ctrl+7"):
-        QTest.keySequence(window, QKeySequence(keys))
-    assert (typist.wait().session.look.view, typist.session.look.side) == (view, "options")
+    for place, (stage, step) in enumerate(window.steps.by_stage.items(), 1):
+        for keys in (f"Ctrl+{number}", f"Ctrl+Shift+{place}"):
+            QTest.keySequence(window, QKeySequence(keys))
+        assert (typist.wait().session.look.view, typist.session.look.step) == (view, stage)
+        if step.more.isVisible():
+            typist.press(step.more, Qt.Key.Key_Space)
+        assert_tab_reaches_every_control(window)
+
+
+def assert_tab_reaches_every_control(window):
     reached = []
     while (widget := QApplication.focusWidget()) not in reached:
         reached.append(widget)
@@ -33,7 +40,11 @@ def test_tab_reaches_every_control_and_each_has_a_name(typist, number, view):
 
 
 def test_arrows_and_space_in_the_list(typist):
-    tree = typist.window.methods.tree
+    tree = typist.window.steps.threshold.methods.tree
+    typist.press(tree, Qt.Key.Key_Up)  # over the methods that the short list leaves out
+    assert typist.result.method == "kapur"
+    typist.method("tsallis")
+    typist.click(typist.window.steps.threshold.all_methods)
     typist.press(tree, Qt.Key.Key_Up)  # over a family's heading
     typist.press(tree, Qt.Key.Key_Space)
     assert typist.result.method == "johannsen-bille" and "johannsen-bille" in typist.session.look.ticked
@@ -50,17 +61,17 @@ def test_no_two_commands_share_a_shortcut_or_a_menu_letter(user):
 
 def test_a_side_panel_that_starts_closed_opens_at_its_width(qtbot):
     with running(Start(look={"side_open": False}, size=(1280, 720)), None) as window:
-        User(window).wait().command("side_open")
-        assert window.side.width() > 200
+        User(window).wait().command("side-explain")
+        assert window.side.isVisible() and window.side.width() > 200
 
 
 def test_a_half_typed_value_does_not_reach_the_next_scene(typist):
     typist.view("Lab")
     for name in ("object", "share"):  # one that the next scene lacks, and one that it has too
-        typist.select(typist.window.lab.model, "Ideal")
-        box = typist.window.lab.sliders["poisson"][name].box
+        typist.select(typist.window.views.lab.model, "Ideal")
+        box = typist.window.views.lab.sliders["poisson"][name].box
         box.setFocus()
         box.selectAll()
         QTest.keyClicks(box, "0.5" if name == "share" else "77")
-        typist.select(typist.window.lab.model, "Two")
+        typist.select(typist.window.views.lab.model, "Two")
         assert not typist.problem and typist.session.scene == Scene.of("gaussians")

@@ -7,20 +7,24 @@ from tests.gui.user import drawn, shows
 
 
 def test_the_channel_is_chosen_from_pictures(user, coffee):
-    chooser, view = user.window.channel, user.window.explore
-    assert not chooser.isEnabled()
+    chooser, view = user.step("image").controls["channel"].widget, user.window.views.explore
+    assert not chooser.isVisible()
     user.command("sample-coffee")
     user.click(chooser)
     pictures = [chooser.itemIcon(index).pixmap(72, 40).toImage() for index in range(chooser.count())]
     assert len({bytes(picture.constBits()) for picture in pictures}) == len(CHANNELS)
     chooser.view().setCurrentIndex(chooser.model().index(list(CHANNELS).index("lab-a"), 0))
     user.press(chooser.view(), Qt.Key.Key_Return)
-    assert shows(view.result, entrolens.threshold(coffee, "tsallis", channel="lab-a").mask())
+    assert shows(view.picture.result, entrolens.threshold(coffee, "tsallis", channel="lab-a").mask())
+    user.command("side-explain")
     assert "green is negative" in user.window.side.explain.plane.text()
-    user.select(view.picture, "Both")
-    assert np.array_equal(*drawn_at_natural_size(user, view.original, coffee)) and view.plane.title == "Lab a* channel"
+    user.click(view.picture.bar.plane)
+    assert (
+        np.array_equal(*drawn_at_natural_size(user, view.picture.original, coffee))
+        and view.picture.plane.title == "Lab a*"
+    )
     user.command("undo")
-    assert chooser.value == "grey" and not view.plane.isVisible() and not view.picture.isVisible()
+    assert chooser.value == "grey" and not view.picture.plane.isVisible() and not view.picture.bar.plane.isVisible()
 
 
 def drawn_at_natural_size(user, canvas, pixels):
@@ -32,10 +36,12 @@ def test_a_local_rule_takes_the_place_of_flattening_and_keeps_its_k(user, camera
     user.command("dark")
     user.type(user.option("flatten"), "31")
     user.select(user.option("local"), "Sauvola")
-    user.type(user.window.explore.value, "0.2")
+    user.type(user.window.views.method_bar.value, "0.2")
     user.type(user.option("window"), "40")
     assert user.session.settings.flatten is None and user.option("window").value() == 41
     expected = entrolens.threshold(camera, local="sauvola", window=41, manual=0.2, dark=True)
-    assert shows(user.window.explore.result, expected.mask()) and user.window.explore.original.title == "Sauvola k"
+    assert shows(user.window.views.explore.picture.result, expected.mask())
+    user.click(user.window.views.explore.picture.bar.plane)
+    assert user.window.views.explore.picture.plane.title == "Grey, Sauvola k"
     user.type(user.option("flatten"), "31")
     assert user.session.settings.local is None and not user.result.manual and not user.problem

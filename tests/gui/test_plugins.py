@@ -43,16 +43,17 @@ def edit(user, plugin, **changes):
 
 def test_it_is_a_method_like_any_other(user, plugin, camera):
     window = user.window
-    assert user.result.method == "mine" and window.methods.rows["mine"].text(1) == "134"
-    assert "shares**a" in window.side.explain.code.text() and window.explore.path.isVisible()
-    user.type(window.methods.sliders["mine a"].box, "8")
-    assert user.result.thresholds == (152,) and shows(window.explore.result, camera > 152)
+    user.command("side-explain")
+    assert user.result.method == "mine" and window.steps.threshold.methods.rows["mine"].text(1) == "134"
+    assert "shares**a" in window.side.explain.code.text() and window.views.explore.curves.path.isVisible()
+    user.type(window.views.method_bar.parameter.box, "8")
+    assert user.result.thresholds == (152,) and shows(window.views.explore.picture.result, camera > 152)
     user.view("Compare")
-    assert "<b>Mine</b>, a = 8" in [tile.title for tile in window.compare.gallery.tiles]
+    assert "<b>Mine</b>, a = 8" in [tile.title for tile in window.views.compare.gallery.tiles]
     user.view("Lab")
-    before = window.lab.found[1]["mine"]
+    before = window.views.lab.found[1]["mine"]
     edit(user, plugin, formula="-len(shares) ** 2")
-    assert (window.lab.found[1]["mine"] != before).any()
+    assert (window.views.lab.found[1]["mine"] != before).any()
 
 
 def test_saving_redraws_and_a_fault_names_its_line(user, plugin, qtbot):
@@ -61,9 +62,9 @@ def test_saving_redraws_and_a_fault_names_its_line(user, plugin, qtbot):
     edit(user, plugin, formula="(")
     assert "mine.py, line 6: SyntaxError" in user.problem and user.result.thresholds == (140,)
     edit(user, plugin, formula="nothing")
-    assert not user.problem and "mine.py, line 6: NameError" in user.window.notices.notes.text()
+    assert not user.problem and "mine.py, line 6: NameError" in user.notice
     edit(user, plugin)
-    assert user.result.thresholds == (134,) and not user.window.notices.notes.text()
+    assert user.result.thresholds == (134,) and not user.notice
 
 
 def test_an_edit_may_narrow_the_range_or_change_the_id(user, plugin):
@@ -72,7 +73,10 @@ def test_an_edit_may_narrow_the_range_or_change_the_id(user, plugin):
     edit(user, plugin, top=2)
     assert user.session.analysis.settings.arguments == (2,) and user.result.thresholds == (146,)
     edit(user, plugin, id="other")
-    assert user.result.method == "other" and "mine" not in {*user.window.methods.rows, *entrolens.METHODS}
+    assert user.result.method == "other" and "mine" not in {
+        *user.window.steps.threshold.methods.rows,
+        *entrolens.METHODS,
+    }
     user.command("undo")
     user.command("undo")
     assert user.result.method == "tsallis" and not user.problem

@@ -24,7 +24,10 @@ def keys(user, sequence):
 
 
 def test_undo_and_redo_work_from_a_field(typist):
-    for field, text in ((typist.window.methods.sliders["q"].box, "2"), (typist.window.explore.value, "77")):
+    for field, text in (
+        (typist.window.views.method_bar.parameter.box, "2"),
+        (typist.window.views.method_bar.value, "77"),
+    ):
         before = typist.session.settings
         typist.type(field, text)
         after = typist.session.settings
@@ -55,9 +58,9 @@ def test_typing_in_a_box_that_shows_off(typist, name, text, value):
 
 
 def test_the_wheel_changes_nothing_that_it_passes_over(user):
-    user.command("side-options")
+    user.option("min_size")
     before = user.session.settings, user.session.look
-    for kind in (QAbstractSpinBox, QComboBox, QSlider, type(user.window.tabs)):
+    for kind in (QAbstractSpinBox, QComboBox, QSlider, type(user.window.top_bar.tabs)):
         for control, notches in itertools.product(user.window.findChildren(kind), (2, -1)):
             user.scroll(control, QPoint(5, 5), notches)
     assert (user.session.settings, user.session.look) == before
@@ -83,15 +86,15 @@ def test_nothing_is_dropped_in_silence(user, monkeypatch):
     user.command("sample-text")
     assert "Reset: Region, Manual threshold." in user.window.status.currentMessage()
     user.command("mark-object")
-    user.click(user.window.explore.result, user.window.explore.result.area.center())
+    user.click(user.window.views.explore.picture.result, user.window.views.explore.picture.result.area.center())
     questions = []
-    monkeypatch.setattr(main_window, "ask_which", lambda parent, title, question, answers: questions.append(question))
+    monkeypatch.setattr(main_window, "ask_which", lambda parent, title, question, *_, **__: questions.append(question))
     user.command("quit")
     assert user.window.isVisible() and "marks" in questions[0]
 
 
 def test_a_region_can_be_moved_but_not_off_the_image(user):
-    canvas = user.window.explore.original
+    canvas = user.window.views.explore.picture.original
     user.session.change(region="rectangle:100,100,200,200")
     user.wait().drag(canvas, canvas.from_image(QPointF(150, 150)), canvas.from_image(QPointF(250, 20)))
     (left, top), (right, bottom) = user.session.settings.region.points
@@ -100,7 +103,10 @@ def test_a_region_can_be_moved_but_not_off_the_image(user):
 
 def test_right_click_and_copy(typist, camera):
     window = typist.window
-    for part, name in ((window.explore.histogram, "on-plot"), (window.explore.result, "on-image")):
+    for part, name in (
+        (window.views.explore.curves.histogram, "on-plot"),
+        (window.views.explore.picture.result, "on-image"),
+    ):
         at = part.rect().center()
         QApplication.sendEvent(part, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, part.mapToGlobal(at)))
         menu = window.menus.menus[name]
@@ -113,16 +119,16 @@ def test_right_click_and_copy(typist, camera):
 
 
 def test_outline_held_key_and_export_as_shown(typist, camera, tmp_path, monkeypatch):
-    user, result = typist, typist.window.explore.result
+    user, result = typist, typist.window.views.explore.picture.result
     user.command("outline")
     user.command("save-picture", tmp_path / "shown.png")
     mask, picture = np.pad(camera > 137, 1, "edge"), load(tmp_path / "shown.png")
     edge = mask[1:-1, 1:-1] & ~(mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:])
     assert np.array_equal(picture, np.where(edge[..., None], rgb(TINT), camera[..., None])) and has_colour(result, TINT)
     user.scroll(result, result.area.center(), 9)
-    QTest.keyPress(user.window.methods.tree, Qt.Key.Key_O)
+    QTest.keyPress(user.window.steps.threshold.methods.tree, Qt.Key.Key_O)
     assert shows(result, camera, [(value,) * 3 for value in range(256)])
-    QTest.keyRelease(user.window.methods.tree, Qt.Key.Key_O)
+    QTest.keyRelease(user.window.steps.threshold.methods.tree, Qt.Key.Key_O)
     assert not shows(result, camera, [(value,) * 3 for value in range(256)])
     titles = []
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda parent, title, *_: (titles.append(title), ""))
@@ -134,7 +140,7 @@ def test_contrast_is_automatic_or_by_hand_and_changes_no_result(user, camera, tm
     dim = camera * np.uint16(2)
     dim[:2, :2] = 60_000
     user.command("open", save(tmp_path / "dim.png", dim))
-    canvas, before = user.window.explore.original, user.result
+    canvas, before = user.window.views.explore.picture.original, user.result
     assert drawn(canvas, dim)[0].mean() > 100
     user.command("auto-contrast")
     assert drawn(canvas, dim)[0].mean() < 3
@@ -149,10 +155,14 @@ def test_objects_are_counted_listed_and_found_both_ways(user, tmp_path):
     dots[400:406, 800:806] = 200
     user.command("open", save(tmp_path / "dots.png", dots))
     settle(user.window, fully=True)
-    assert "in 102,397 objects" in user.window.status.share.text()
+    assert user.window.status.share.text().startswith("102,397 objects")
     user.command("side-objects")
     settle(user.window, fully=True)
-    table, canvas, viewport = user.window.side.objects.table, user.window.explore.result, user.window.viewport
+    table, canvas, viewport = (
+        user.window.side.objects.table,
+        user.window.views.explore.picture.result,
+        user.window.viewport,
+    )
     table.sortByColumn(1, Qt.SortOrder.DescendingOrder)
     user.click(table.viewport(), QPoint(9, 9))
     assert viewport.pointed_out.getRect() == (800, 400, 6, 6) and viewport.zoom > 4
@@ -161,11 +171,12 @@ def test_objects_are_counted_listed_and_found_both_ways(user, tmp_path):
 
 
 def test_the_list_filters_and_folds_and_drawn_methods_never_share_a_colour(user):
-    panel = user.window.methods
+    panel = user.window.steps.threshold.methods
 
     def listed():
         return [method for method, row in panel.rows.items() if not row.isHidden()]
 
+    user.click(user.window.steps.threshold.all_methods)
     user.click(panel.tree.viewport(), panel.tree.visualItemRect(panel.families["Shannon entropy"]).center())
     assert listed()[:2] == ["kapur", "tsallis"]
     user.type(panel.filter, "maxent")
@@ -177,7 +188,7 @@ def test_the_list_filters_and_folds_and_drawn_methods_never_share_a_colour(user)
 
 def test_compare_shows_the_original_and_scrolls_all_methods(user, camera):
     user.view("Compare")
-    gallery = user.window.compare.gallery
+    gallery = user.window.views.compare.gallery
     user.scroll(gallery.tiles[0], QPoint(50, 80), 12)
     assert shows(gallery.original, camera, [(value,) * 3 for value in range(256)])
     user.command("compare_all")
@@ -189,7 +200,7 @@ def test_compare_shows_the_original_and_scrolls_all_methods(user, camera):
 
 
 def test_full_screen_enlarges_the_type_and_gives_it_back(user):
-    plot, sizes = user.window.explore.histogram, []
+    plot, sizes = user.window.views.explore.curves.histogram, []
     for _ in range(2):
         user.command("full-screen")
         sizes.append(plot.font().pointSizeF())

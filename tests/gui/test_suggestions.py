@@ -31,14 +31,14 @@ def mark(user, canvas, brush, *points):
 
 
 def test_a_click_takes_a_suggestion_as_one_step(nuclei):
-    user, view, before = nuclei, nuclei.window.suggestions, nuclei.session.settings
+    user, view, before = nuclei, nuclei.window.views.suggestions, nuclei.session.settings
     user.view("Suggestions")
     expected = entrolens.suggest(NUCLEI)
     assert [tile.settings for tile in view.tiles] == list(map(settings_of, expected))
     user.click(view.cards[2].canvas, view.cards[2].canvas.area.center())
-    assert user.window.explore.isVisible()
-    user.scroll(user.window.explore.result, user.window.explore.result.area.center(), 6)
-    assert shows(user.window.explore.result, entrolens.threshold(NUCLEI, **expected[2].keywords).mask())
+    assert user.window.views.explore.isVisible()
+    user.scroll(user.window.views.explore.picture.result, user.window.views.explore.picture.result.area.center(), 6)
+    assert shows(user.window.views.explore.picture.result, entrolens.threshold(NUCLEI, **expected[2].keywords).mask())
     user.command("undo")
     assert user.session.settings == before
 
@@ -46,7 +46,7 @@ def test_a_click_takes_a_suggestion_as_one_step(nuclei):
 def test_a_tile_states_the_share_that_cleaning_leaves(nuclei):
     nuclei.session.change(min_size=10**6)
     nuclei.view("Suggestions")
-    assert [tile.share for tile in nuclei.window.suggestions.tiles] == [0] * 6
+    assert [tile.share for tile in nuclei.window.views.suggestions.tiles] == [0] * 6
 
 
 def test_tiles_are_exact_when_the_search_saw_only_the_surroundings_of_a_region(user):
@@ -54,14 +54,14 @@ def test_tiles_are_exact_when_the_search_saw_only_the_surroundings_of_a_region(u
     user.session.change(region=Region.parse("ellipse:325,22,62,76"))
     user.view("Suggestions")
     whole = pipeline.Pipeline(user.session.source.image)
-    for tile in user.window.suggestions.tiles:
+    for tile in user.window.views.suggestions.tiles:
         mask = whole.result(tile.settings).mask()
         assert np.array_equal(tile.mask.sample(*map(np.arange, mask.shape)), mask)
         assert tile.share == mask.sum() / whole.selection(tile.settings).sum()
 
 
 def test_tiles_of_one_plane_have_it_made_once(nuclei, monkeypatch):
-    user, view, made = nuclei, nuclei.window.suggestions, []
+    user, view, made = nuclei, nuclei.window.views.suggestions, []
     user.session.change(min_size=5)
     user.view("Suggestions")
     first = {tile.settings for tile in view.tiles}
@@ -77,7 +77,7 @@ def test_tiles_of_one_plane_have_it_made_once(nuclei, monkeypatch):
 def test_a_huge_image_gets_previews_until_exact_masks_are_asked_for(user, tmp_path, monkeypatch, settings):
     monkeypatch.setattr(suggestion_job, "MOST_EXACT_PIXELS", 10**6)
     monkeypatch.setattr(tiles, "_PREVIEW_PIXELS", 10**5)
-    pixels, view = NUCLEI.pixels.repeat(4, 0).repeat(4, 1), user.window.suggestions
+    pixels, view = NUCLEI.pixels.repeat(4, 0).repeat(4, 1), user.window.views.suggestions
     user.command("open", save(tmp_path / "huge.tif", pixels))
     user.session.change(**settings)
     user.view("Suggestions")
@@ -93,15 +93,16 @@ def test_a_huge_image_gets_previews_until_exact_masks_are_asked_for(user, tmp_pa
 
 
 def test_the_side_panel_comes_back_with_the_next_view_and_not_before(nuclei):
+    nuclei.command("side-explain")
     nuclei.view("Suggestions")
     nuclei.session.show(view="explore")
-    assert nuclei.window.suggestions.isVisible() and not nuclei.window.side.isVisible()
+    assert nuclei.window.views.suggestions.isVisible() and not nuclei.window.side.isVisible()
     settle(nuclei.window)
-    assert nuclei.window.explore.isVisible() and nuclei.window.side.isVisible()
+    assert nuclei.window.views.explore.isVisible() and nuclei.window.side.isVisible()
 
 
 def test_more_like_this_stays_near(nuclei):
-    user, view = nuclei, nuclei.window.suggestions
+    user, view = nuclei, nuclei.window.views.suggestions
     user.view("Suggestions")
     best = view.tiles
     user.click(view.cards[0].more)
@@ -114,17 +115,17 @@ def test_more_like_this_stays_near(nuclei):
 def test_doubt_offers_the_best_and_changes_nothing_itself(nuclei):
     user, notices, before = nuclei, nuclei.window.notices, nuclei.session.settings
     settle(user.window, fully=True)
-    assert "nearly empty" in notices.doubt.text() and user.session.settings == before
-    user.click(notices.use_best)
+    assert "nearly empty" in user.notice and user.session.settings == before
+    user.click(notices.remedy)
     settle(user.window, fully=True)
-    assert not notices.doubt.isVisible() and entrolens.score(user.result.mask(), TRUTH).f_measure > 0.9
+    assert not user.notice and entrolens.score(user.result.mask(), TRUTH).f_measure > 0.9
 
 
 def test_marks_rank_again_show_on_the_plots_and_can_be_undone_saved_and_opened(user, tmp_path):
     image, kinds = three_tones()
     user.command("open", save(tmp_path / "tones.png", image))
     user.view("Suggestions")
-    view, explore = user.window.suggestions, user.window.explore
+    view, explore = user.window.views.suggestions, user.window.views.explore
     for kind, points in ((-1, [(33, 33), (38, 38)]), (1, [(57, 33), (62, 38)])):
         user.session.set_marks(None)
         mark(user, view.cards[3].canvas, "mark-object", *points)
@@ -132,16 +133,16 @@ def test_marks_rank_again_show_on_the_plots_and_can_be_undone_saved_and_opened(u
         assert view.tiles[0].share == pytest.approx(np.mean(kinds == kind), abs=0.01)
         assert view.tiles[0].settings.dark == (kind < 0)
     user.view("Explore")
-    assert has_colour(explore.histogram, OBJECT_MARK) and has_colour(explore.original, BACKGROUND_MARK)
+    assert has_colour(explore.curves.histogram, OBJECT_MARK) and has_colour(explore.picture.original, BACKGROUND_MARK)
     start, end = user.session.analysis.marked.allowed(False)
     assert 128 < start < end < 198
     both = user.session.marks
     user.command("save-marks", tmp_path / "marks.png")
-    mark(user, explore.original, "erase", (0, 5), (140, 9))
+    mark(user, explore.picture.original, "erase", (0, 5), (140, 9))
     assert user.session.marks.is_object.all()
     user.command("undo")
     assert user.session.marks is both
-    user.press(explore.original, Qt.Key.Key_Escape)
+    user.press(explore.picture.original, Qt.Key.Key_Escape)
     user.command("clear-marks")
     user.command("open-marks", tmp_path / "marks.png")
     assert user.session.tools.brush is None and np.array_equal(user.session.marks.places, both.places)
@@ -149,7 +150,7 @@ def test_marks_rank_again_show_on_the_plots_and_can_be_undone_saved_and_opened(u
 
 def test_a_search_can_be_cancelled_and_goes_on(user):
     user.command("sample-coffee")
-    view, suggester = user.window.suggestions, user.window.suggester
+    view, suggester = user.window.views.suggestions, user.window.suggester
     suggester.updated.connect(user.session.cancel, Qt.ConnectionType.SingleShotConnection)
     user.view("Suggestions")
     assert "stopped" in view.hint.text()
@@ -161,7 +162,7 @@ def test_a_taken_suggestion_stands_in_for_a_mask_and_the_batch_lists_doubts_firs
     user, tuning, batch = nuclei, nuclei.window.tuning, nuclei.window.batch
     user.session.change(min_size=4)
     user.view("Suggestions")
-    user.click(user.window.suggestions.cards[0].use)
+    user.click(user.window.views.suggestions.cards[0].use)
     user.command("tune")
     user.click(tuning.run)
     user.click(tuning.load)

@@ -19,7 +19,7 @@ DIFFERENCE = [(0, 0, 0), rgb(ONLY_FIRST), rgb(ONLY_SECOND), (255, 255, 255)]
 
 def test_compare(user, camera):
     user.view("Compare")
-    view, results = user.window.compare, entrolens.compare(camera)
+    view, results = user.window.views.compare, entrolens.compare(camera)
     assert view.order == ["kapur", "tsallis", "pal-conditional", "otsu"]
     user.select(view.which, "All")
     for tile, method in zip(view.gallery.tiles, REGISTRY, strict=True):
@@ -27,19 +27,23 @@ def test_compare(user, camera):
     user.select(view.pair[1], "Pun anisotropy")
     assert shows(view.difference, (camera > 140) + 2 * (camera > 154), DIFFERENCE)
     user.click(view.gallery.tiles[2])
-    assert user.window.explore.isVisible() and user.result.method == "pun"
+    assert user.window.views.explore.isVisible() and user.result.method == "pun"
 
 
 def test_truth_scores_and_ranking(user, camera, tmp_path):
     truth = (camera > 110) | (np.arange(512) < 40)
     user.command("open-truth", save(tmp_path / "t.png", truth.astype(np.uint8)))
-    explore, view = user.window.explore, user.window.compare
+    explore, view = user.window.views.explore, user.window.views.compare
     assert (
-        shows(explore.result, (camera > 137) + 2 * truth, DIFFERENCE) and "bright" in user.window.notices.notes.text()
+        shows(explore.picture.result, (camera > 137) + 2 * truth, DIFFERENCE)
+        and "bright" in user.window.status.note.text()
     )
     scores = [entrolens.score(camera > t, truth).f_measure for t in range(255)]
-    assert explore.score.lines[0].y == pytest.approx(100 * np.array(scores)) and explore.score_path.isVisible()
-    assert explore.score.optima[0].x == np.argmax(scores) + 0.5
+    assert (
+        explore.curves.score.lines[0].y == pytest.approx(100 * np.array(scores))
+        and explore.curves.score_path.isVisible()
+    )
+    assert explore.curves.score.optima[0].x == np.argmax(scores) + 0.5
     user.view("Compare")
 
     def column(index):
@@ -58,9 +62,9 @@ def test_truth_scores_and_ranking(user, camera, tmp_path):
 
 def test_colour(user, coffee):
     user.view("Colour")
-    view = user.window.colour
+    view = user.window.views.colour
     user.click(view.sample)
-    user.type(user.window.methods.sliders["q"].box, "3")
+    user.type(user.window.views.method_bar.parameter.box, "3")
     for fuse in FUSIONS:
         user.select(view.fuse, fuse)
         result = entrolens.threshold_colour(coffee, "tsallis", q=3, fuse=fuse)
@@ -75,7 +79,7 @@ def test_colour(user, coffee):
 
 def test_lab(user):
     user.view("Lab")
-    view = user.window.lab
+    view = user.window.views.lab
     user.view("Explore")
     assert user.session.analysis.source.title == "camera.png"  # a look at the Lab replaces nothing
     user.view("Lab")
@@ -86,13 +90,13 @@ def test_lab(user):
     assert [line.name for line in view.plot.lines] == ["Kapur", "Tsallis", "Pal conditional", "Otsu"]
     assert has_colour(view.plot, user.window.themes.now.hue("otsu")) and view.plot.lines[3].y[-1] < 0.1
     user.view("Explore")
-    user.scroll(user.window.explore.result, user.window.explore.result.area.center(), 6)
-    assert shows(user.window.explore.result, mask + 2 * truth, DIFFERENCE)
+    user.scroll(user.window.views.explore.picture.result, user.window.views.explore.picture.result.area.center(), 6)
+    assert shows(user.window.views.explore.picture.result, mask + 2 * truth, DIFFERENCE)
 
 
 def test_shuffling_moves_only_the_methods_that_read_neighbours(user):
     def listed():
-        return {method: row.text(1) for method, row in user.window.methods.rows.items()}
+        return {method: row.text(1) for method, row in user.window.steps.threshold.methods.rows.items()}
 
     before = listed()
     user.command("shuffled")

@@ -54,7 +54,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(user, gate, qtbot, monkey
     monkeypatch.undo()
     user.click(user.window.status.cancel)
     assert user.session.settings.blur == 0 and not user.window.status.progress.isVisible()
-    assert shows(user.window.explore.result, camera > 137)
+    assert shows(user.window.views.explore.picture.result, camera > 137)
 
 
 def test_closing_in_the_middle_of_work_joins_the_worker(user, gate):
@@ -66,17 +66,17 @@ def test_the_lab_stays_in_step_until_the_next_view_arrives(user):
     user.view("Lab")
     user.session.show(view="explore")
     user.session.set_scene(Scene.of("gaussians"))
-    user.select(user.window.lab.swept, "Spread")
-    assert user.window.lab.swept.value == "sigma" and not user.problem
+    user.select(user.window.views.lab.swept, "Spread")
+    assert user.window.views.lab.swept.value == "sigma" and not user.problem
 
 
 def test_a_cancelled_sweep_says_so(user):
     user.view("Lab")
-    user.window.lab.swept.setCurrentIndex(1)
+    user.window.views.lab.swept.setCurrentIndex(1)
     user.command("cancel")
-    assert user.window.lab.plot.heading == "The sweep was stopped"
-    user.select(user.window.lab.swept, "Seed")
-    assert user.window.lab.plot.heading == "Error %" and user.window.lab.plot.lines
+    assert user.window.views.lab.plot.heading == "The sweep was stopped"
+    user.select(user.window.views.lab.swept, "Seed")
+    assert user.window.views.lab.plot.heading == "Error %" and user.window.views.lab.plot.lines
 
 
 def test_an_old_image_is_freed_at_once(user, tmp_path, coffee):
@@ -101,7 +101,7 @@ def test_a_drag_counts_nothing_again(user):
 def test_one_methods_failure_leaves_the_others(user, monkeypatch, caplog):
     monkeypatch.setitem(REGISTRY._ever, "tsallis", replace(REGISTRY["tsallis"], criterion=lambda *_: 1 / 0))
     user.command("sample-text")
-    assert "division by zero" in user.window.notices.notes.text() and user.window.methods.rows["kapur"].text(1) == "94"
+    assert "division by zero" in user.notice and user.window.steps.threshold.methods.rows["kapur"].text(1) == "94"
     assert "tsallis failed" in caplog.text
     caplog.clear()
 
