@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import tifffile
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -29,6 +29,7 @@ from PySide6.QtWidgets import (
     QSlider,
     QTabBar,
     QTableView,
+    QToolButton,
     QTreeView,
 )
 from scipy import ndimage
@@ -45,9 +46,10 @@ from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
 from entrolens.gui.state import suggestion_job, tiles
+from entrolens.gui.state.player import FRAME_TIME
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
-from tests.gui.user import User, drawn, rgb
+from tests.gui.user import LEFT, User, drawn, rgb
 from tests.support import dots, labelled_folders, save
 
 KEYS = [
@@ -72,6 +74,11 @@ KINDS = (QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QTabB
 PLUGIN = "import entrolens\nentrolens.criterion('{}', parameter=('a', (0, 1), 0))(lambda shares, a: {})"
 FORMULAS = ["-shares @ shares", "a * shares[0]", "1 / a", "(", "shares"]
 WAIT_FOR_A_PERSON = ("quit", "keys", "about")
+OFTEN = (
+    "open", "undo", "reset", "open-truth", "view-suggestions", "view-explore", "mark-object", "side-objects", "play",
+    "close-lesson",
+)  # fmt: skip
+RECORDED_SHARE = 0.3  # of the GIFs that are asked for, since each takes seconds
 
 
 def widgets_by_kind():
@@ -102,6 +109,7 @@ class RandomUser(User):
     def __init__(self, window, seed, folder):
         super().__init__(window)
         self.random, self.checks, self.previews = random.Random(seed), 0, 0
+        self.looks, self.met = 0, Counter()
         self._large = folder / "images" / "large.bmp"
         self._plugin, self._stack = folder / "own.py", folder / "images" / "stack.tif"
         files, pick = make_files(folder), self.random.choice
@@ -113,6 +121,10 @@ class RandomUser(User):
         QMessageBox.question = lambda *_: QMessageBox.StandardButton.Yes
         window.batch.output.line.setText(str(folder / "out"))
         window.batch.output.line.setModified(True)
+
+    def wait(self):
+        self.window.player.stop()  # a playing window is never at rest
+        return super().wait()
 
     def build_everything(self):
         """Bring about each widget that is made on demand, and return what there then is."""
@@ -126,19 +138,22 @@ class RandomUser(User):
             figure.hide()
         self.window.plugins.load(self._plugin)
         self.wait().session.change(method="tsallis")
-        self.session.show(view="compare", compare_all=True)
-        self.wait().session.show(view="explore", compare_all=False)
+        self.session.show(view="compare", compare_all=True, side_open=True, entropies=True)
+        self.wait().session.show(view="explore", compare_all=False, side_open=False, entropies=False)
+        for plot in self.window.findChildren(Plot):
+            plot.to_data(QPointF())  # which makes its chart
         for choice in self.window.findChildren(QComboBox):
             choice.view()
         self.wait()
         return widgets_by_kind()
 
     def act(self):
-        roll, window = self.random.random(), self.window
-        if roll < 0.30:
+        roll, window, contrast = self.random.random(), self.window, self.window.menus.contrast
+        if roll < 0.27:
             names = [name for name in window.menus.actions if name not in WAIT_FOR_A_PERSON]
-            often = ["open", "undo", "reset", "open-truth", "view-suggestions", "mark-object", "side-objects"]
-            window.menus.actions[self.random.choice([*names, *often * 4])].trigger()
+            self._choose(self.random.choice([*names, *OFTEN * 4]))
+        elif roll < 0.30:
+            self._use_a_floating_part()
         elif roll < 0.32:
             window.resize(self.random.randint(1100, 1700), self.random.randint(650, 1000))
         elif roll < 0.33:
@@ -147,7 +162,7 @@ class RandomUser(User):
         elif roll < 0.345:
             self.session.cancel()
         elif roll < 0.36:
-            self._use(self.random.choice([window.menus.contrast.black, window.menus.contrast.values]))
+            self._use(self.random.choice([contrast.black, contrast.values, contrast.opacity]))
         elif roll < 0.37:
             at = window.rect().center()
             QApplication.sendEvent(window, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, at))
@@ -162,27 +177,60 @@ class RandomUser(User):
         elif roll < 0.388:
             window.opener.open(self._large)
             self.wait().session.show(view="suggestions")
-            if self.wait().window.suggestions.in_full.isVisible() and self.random.random() < 0.5:
-                window.suggestions.in_full.click()
+            if self.wait().window.views.suggestions.in_full.isVisible() and self.random.random() < 0.5:
+                window.views.suggestions.in_full.click()
         elif roll < 0.4 and (figures := [one for one in window.figures.values() if one.isVisible()]):
             figure = self.random.choice(figures)
             self._use(
                 self.random.choice([one for kind in KINDS for one in figure.findChildren(kind) if one.isVisible()])
             )
+        elif 0.4 <= roll < 0.46:
+            step = self.random.choice(list(window.steps.by_stage.values()))
+            parts = (step.heading, step.more, step.reset, window.steps.threshold.all_methods)
+            self._use(self.random.choice([one for one in parts if one.isVisible()]))
         else:
             self._use(self.random.choice(self._controls()))
         QApplication.processEvents()
-        self.previews += window.suggestions.in_full.isVisible()
+        self._note_what_is_met()
+        self.previews += window.views.suggestions.in_full.isVisible()
         if self.random.random() < 0.5:
             QTest.qWait(self.random.randint(1, 15))
         for dialog in (window.tuning, window.batch, *(window.figures.values() if self.random.random() < 0.1 else ())):
             dialog.hide()
 
+    def _choose(self, name):
+        if name == "save-sweep" and self.random.random() > RECORDED_SHARE:
+            return
+        self.window.menus.actions[name].trigger()
+        if self.window.exporter.recorder.is_recording:
+            self.met["recording"] += 1
+            if self.random.random() < 0.5:  # else the next actions interrupt it
+                self.wait()
+        elif self.window.player.is_playing:
+            QTest.qWait(self.random.randint(0, 4) * FRAME_TIME)
+
+    def _use_a_floating_part(self):
+        parts = (self.window.notices, self.window.views.explore.picture.brushes)
+        if buttons := [one for part in parts for one in part.findChildren(QAbstractButton) if one.isVisible()]:
+            self._use(self.random.choice(buttons))
+
+    def _note_what_is_met(self):
+        window, look = self.window, self.session.look
+        self.met.update([look.view, look.display, f"{look.step or 'no'} step", str(self.session.tools.in_hand)])
+        self.met += Counter(
+            {
+                "long list": look.all_methods,
+                "More": any(step.is_open and step.more.isChecked() for step in window.steps.by_stage.values()),
+                "notice": window.notices.isVisible(),
+                "playing": window.player.is_playing,
+                "lesson": window.side.lesson.isVisible(),
+            }
+        )
+
     def _controls(self):
         found = [one for kind in KINDS for one in self.window.centralWidget().findChildren(kind)]
-        return [one for one in found if one.isVisible() and one.isEnabled() and not one.size().isEmpty()] + [
-            self.window.methods.tree
-        ] * 3
+        found += [self.window.steps.threshold.methods.tree, self.window.views.method_bar.parameter.slider] * 3
+        return [one for one in found if one.isVisible() and one.isEnabled() and not one.size().isEmpty()]
 
     def _use(self, control):
         def anywhere():
@@ -191,6 +239,8 @@ class RandomUser(User):
         roll = self.random.random()
         if isinstance(control, QComboBox):
             control.setCurrentIndex(self.random.randrange(control.count()))
+        elif isinstance(control, QToolButton) and control.menu() is not None:
+            self._use_a_menu(control)
         elif isinstance(control, QLineEdit):
             control.selectAll()
             QTest.keyClicks(control, self.random.choice(TEXTS))
@@ -204,6 +254,14 @@ class RandomUser(User):
         else:
             target = control.viewport() if isinstance(control, QTreeView | QTableView) else control
             self.drag(target, *(anywhere() for _ in range(self.random.choice([1, 1, 4]))), wait=False)
+
+    def _use_a_menu(self, button):
+        """The click returns only when the menu has closed."""
+        menu = button.menu()
+        QTimer.singleShot(0, menu.close)
+        QTest.mouseClick(button, LEFT)
+        if names := [name for name, action in self.window.menus.actions.items() if action in menu.actions()]:
+            self._choose(self.random.choice(names))
 
     def check(self):
         """What is shown equals a fresh computation from the settings."""
@@ -219,34 +277,48 @@ class RandomUser(User):
         fresh = Pipeline(image)
         result = (fresh.fusion if settings.fuse else fresh.result)(settings, tolerant=True)
         assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown())
-        for method, row in self.window.methods.rows.items():
+        for method, row in self.window.steps.threshold.methods.rows.items():
             if method not in analysis.results:
                 assert row.text(1) == "…"
                 continue
             grey = for_channel(settings, "grey") if settings.fuse else settings
             thresholds = fresh.result(grey.for_method(method), cleaned=False, tolerant=True).thresholds
             assert thresholds == analysis.results[method].thresholds and (row.text(1) == "–") == (not thresholds)
-        canvas = self.window.colour.fused if settings.fuse else self.window.explore.result
-        plain = not look.overlay and fresh.plane(settings).valid is None and not (analysis.source.truth and look.errors)
         if self.window.counter.count is not None:
             assert self.window.counter.count == ndimage.label(result.mask(), np.ones((3, 3)))[1]
-        if canvas.isVisible() and plain and self.window.viewport.pointed_out is None:
+        assert analysis.marks is session.marks or look.shuffled
+        for tile in self.window.views.suggestions.tiles[:2] if look.view == "suggestions" else ():
+            if self.window.suggester.found.complete:
+                share, within = self._fresh_share(tile, fresh), 0.03 * isinstance(tile.mask, tiles.SampledMask)
+                assert abs(share - tile.share) <= within, (analysis.source.title, tile, share)
+        self._check_the_screen(result, fresh.plane(settings).valid)
+        self.checks += 1
+
+    def _check_the_screen(self, result, valid):
+        """The mask's pixels, in Colour or else in Explore. Any other display is set aside meanwhile."""
+        session, views, left = self.session, self.window.views, self.session.look
+        if left.view == "lab" and not session.on_scene:  # Explore would show another image
+            return
+        view = "colour" if session.fuses else "explore"
+        display = left.display if left.display == "both" else "mask"
+        session.show(view=view, display=display, tiles="mask", errors=left.errors and not session.analysis.scores)
+        analysis = self.wait().session.analysis
+        canvas, fuse = views.colour.fused if session.fuses else views.explore.picture.result, analysis.settings.fuse
+        assert canvas.isVisible()
+        if self.window.viewport.pointed_out is None:
             screen, labels = drawn(canvas, result.shown())
-            flipped = look.black_on_white and result.classes == 2
-            expected = palette(result.classes, settings.fuse)[1 - labels if flipped else labels]
+            flipped = left.black_on_white and result.classes == 2
+            expected = palette(result.classes, fuse)[1 - labels if flipped else labels]
             wrong = (screen != expected).any(axis=2)
             if analysis.marks:  # they have a dark rim
                 wrong &= (screen != rgb(OBJECT_MARK)).any(axis=2) & (screen != rgb(BACKGROUND_MARK)).any(axis=2)
                 wrong &= np.abs(screen - 0.3 * expected).max(axis=2) > 2
             # Near its natural size, Qt may round a pixel's edge the other way.
             natural = 1 <= canvas.viewport.placed_in(canvas.area).width() / canvas.viewport.width <= 1.5
-            assert natural or not wrong.any(), (analysis.source.title, settings.essentials(), screen[wrong][:9])
-        assert analysis.marks is session.marks or look.shuffled
-        for tile in self.window.suggestions.tiles[:2] if look.view == "suggestions" else ():
-            if self.window.suggester.found.complete:
-                share, within = self._fresh_share(tile, fresh), 0.03 * isinstance(tile.mask, tiles.SampledMask)
-                assert abs(share - tile.share) <= within, (analysis.source.title, tile, share)
-        self.checks += 1
+            if valid is None and not natural and wrong.size:
+                assert not wrong.any(), (analysis.source.title, analysis.settings.essentials(), screen[wrong][:9])
+                self.looks += 1
+        session.show(view=left.view, display=left.display, tiles=left.tiles, errors=left.errors)
 
     def _fresh_share(self, tile, fresh):
         """A preview is held to its own pixels: on all of them its method may pick another threshold."""
@@ -290,7 +362,8 @@ def main(seed, actions):
                 assert widgets.total() <= most_widgets.total(), widgets - most_widgets
         window.session.change(flatten=45, fill_holes=True, levels="all")  # and close in the middle of it
     assert not errors and threading.active_count() == 1
-    print(f"seed {seed}: {actions} actions, {user.checks} checks, {user.previews} actions on previews")
+    print(f"seed {seed}: {actions} actions, {user.checks} checks, {user.looks} of them on the screen's pixels")
+    print(f"{user.previews} actions on previews; met: {dict(user.met.most_common())}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The real program, in a process of its own."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -50,6 +51,7 @@ def test_a_random_user_does_no_harm():
             command, env=environment | {"PYTHONMALLOC": "debug"}, cwd=ROOT, capture_output=True, text=True
         )
     assert run.returncode == 0 and "250 actions, 10 checks" in run.stdout, run.stderr
+    assert int(re.search(r"(\d+) of them on the screen's pixels", run.stdout)[1]) >= 3
 
 
 @pytest.mark.parametrize(("view", "scale"), [("explore", 2), ("compare", 1), ("colour", 1), ("lab", 1)])
