@@ -24,8 +24,6 @@ from entrolens.gui.state.values import Start
 from tests.gui.user import LEFT, PLAIN
 from tests.support import save
 
-MOST_CLICKS = 10
-
 
 class Person:
     def __init__(self, window):
@@ -41,9 +39,6 @@ class Person:
     def tab(self, tabs, name):
         self.click(tabs, tabs.tabRect([tabs.tabText(at) for at in range(tabs.count())].index(name)).center())
 
-    def tool(self, name):
-        self.click(self.window.menus.tools[name])
-
     def tick(self, box):
         self.click(box, QPoint(7, box.height() // 2))
 
@@ -55,15 +50,17 @@ class Person:
 
 
 @contextmanager
-def starting_with(image, saved_as=None):
+def starting_with(image, clicks, saved_as=None):
     QFileDialog.getOpenFileNames = lambda *_: ([str(image)], "")
     QFileDialog.getSaveFileName = lambda *_: (str(saved_as), "")
     with running(Start(size=(1280, 720)), None) as window:
         settle(window)
         person = Person(window)
-        person.tool("open")
+        person.click(window.top_bar.open)
+        QTest.mouseMove(window.windowHandle(), window.status.geometry().center())  # where no hint shows
+        settle(window)
         yield person, window
-        assert person.clicks <= MOST_CLICKS and not window.notices.problem.text()
+        assert (person.clicks, window.notices.problem) == (clicks, "")
         print(f"{image.name}: {person.clicks} clicks")
 
 
@@ -82,12 +79,12 @@ def areas_of_nuclei(folder):
         tifffile.imwrite(
             folder / f"field{seed}.tif", nuclei(seed)[0], imagej=True, resolution=(2, 2), metadata={"unit": "um"}
         )
-    with starting_with(folder / "field0.tif", folder / "areas.csv") as (person, window):
+    with starting_with(folder / "field0.tif", 6, folder / "areas.csv") as (person, window):
         assert "0.5 µm a pixel" in window.status.image.text()
-        person.click(window.notices.use_best)
-        person.tab(window.side.tabs, "Objects")
-        person.click(window.side.objects.save)
-        person.tool("batch")
+        person.click(window.notices.remedy)
+        person.click(window.steps.objects.heading)
+        person.click(window.steps.objects.save)
+        person.click(window.top_bar.batch)
         person.click(window.batch.run)
     true_areas = [nuclei(seed)[1].sum() / 4 for seed in range(3)]
     assert 0.85 < total_area(folder / "areas.csv") / true_areas[0] < 1.15
@@ -100,10 +97,10 @@ def pages_for_ocr(folder):
     for name, share in (("a", 0.55), ("b", 0.4)):
         page = np.random.default_rng(0).normal(np.where(ink, 90, 225) * (1 - share * stain), 4)
         save(folder / f"page-{name}.png", page.astype(np.uint8), dpi=(300, 300))
-    with starting_with(folder / "page-a.png") as (person, window):
-        person.tab(window.tabs, "Suggestions")
-        person.click(window.suggestions.cards[0].canvas)
-        person.tool("batch")
+    with starting_with(folder / "page-a.png", 6) as (person, window):
+        person.tab(window.top_bar.tabs, "Suggestions")
+        person.click(window.views.suggestions.cards[0].canvas)
+        person.click(window.top_bar.batch)
         person.tick(window.batch.black_on_white)
         person.click(window.batch.run)
     for name in "ab":
@@ -115,11 +112,11 @@ def one_channel_of_a_stack(folder):
     stack = np.array([[nuclei(9)[0] // 2, nuclei(seed)[0]] for seed in range(3)])
     metadata = {"axes": "ZCYX", "unit": "um", "spacing": 2.0}
     tifffile.imwrite(folder / "stack.tif", stack, imagej=True, resolution=(4, 4), metadata=metadata)
-    with starting_with(folder / "stack.tif", folder / "mask.tif") as (person, window):
-        channel = window.pages.sliders[1]
+    with starting_with(folder / "stack.tif", 4, folder / "mask.tif") as (person, window):
+        channel = window.views.pages.sliders[1]
         person.click(channel, QPoint(channel.width() * 3 // 4, channel.height() // 2))
-        assert window.session.source.image.page == 1
-        person.click(window.notices.use_best)
+        assert window.session.source.image.page == 3  # the second channel of the middle slice
+        person.click(window.notices.remedy)
 
         def answer():
             person.clicks += 1
