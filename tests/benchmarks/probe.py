@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from entrolens.files.lessons import VIEWS
 from entrolens.gui.startup.application import running, settle
+from entrolens.gui.state.look import SIDES
 from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
 from tests.gui.user import LEFT, PLAIN
@@ -40,8 +41,10 @@ def frame(window, step):
 
 def frames(window):
     """For each file, the time of a step of q and of t. The files take turns."""
-    slider, colour = window.methods.sliders["q"].slider, window.session.source.image.pixels.ndim == 3
-    view, plot = ("colour", window.colour.histograms[0]) if colour else ("explore", window.explore.histogram)
+    slider, colour = window.views.method_bar.parameter.slider, window.session.source.image.pixels.ndim == 3
+    view, plot = (
+        ("colour", window.views.colour.histograms[0]) if colour else ("explore", window.views.explore.curves.histogram)
+    )
     window.session.show(view=view)
     steps = {"q": lambda n: slider.setValue(200 + 8 * n), "t": lambda n: QTest.keyClick(plot, Qt.Key.Key_Left)}
     found = {file: {name: [] for name in steps} for file in sys.argv[2:]}
@@ -58,7 +61,7 @@ def strokes(window):
     session, suggester, times = window.session, window.suggester, []
     session.show(view="suggestions")
     settle(window)
-    canvas, random = window.suggestions.cards[0].canvas, np.random.default_rng(0)
+    canvas, random = window.views.suggestions.cards[0].canvas, np.random.default_rng(0)
     for number in range(12):
         session.take_tool((Tool.OBJECT, Tool.BACKGROUND)[number % 2])
         here = canvas.area.center().toPoint() + QPoint(*random.integers(-80, 80, 2).tolist())
@@ -80,8 +83,8 @@ def memory(window):
     for view in (*VIEWS, "explore"):
         window.session.show(view=view, compare_all=True, difference=True)
         settle(window, fully=True)
-    for side in ("measures", "objects", "options"):
-        window.session.show(side=side)
+    for side in SIDES:
+        window.session.show(side=side, side_open=True, entropies=True)
         settle(window, fully=True)
     return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
@@ -97,8 +100,8 @@ def stalls(window):
     jobs = {
         "opening": lambda: window.opener.open(session.source.path),
         "all levels": lambda: session.change(levels="all"),
-        "measures": lambda: (session.change(levels=None), session.show(side="measures")),
-        "flattening": lambda: (session.show(side="explain"), session.change(flatten=101)),
+        "entropies": lambda: (session.change(levels=None), session.show(side_open=True, entropies=True)),
+        "flattening": lambda: (session.show(entropies=False), session.change(flatten=101)),
         "cleaning": lambda: session.change(flatten=None, fill_holes=True, min_size=9),
         "shuffling": lambda: (session.change(fill_holes=False, min_size=0), session.show(shuffled=True)),
         "Compare, all": lambda: session.show(shuffled=False, view="compare", compare_all=True),
