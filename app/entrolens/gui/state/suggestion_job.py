@@ -12,6 +12,7 @@ from entrolens.core.pixels.image import Image
 from entrolens.core.search import ranking
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.doubt import doubt
+from entrolens.core.search.other_pages import OtherPages
 from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import Settings, Stage, in_stages
 from entrolens.gui.state.analysis import Analysis
@@ -49,6 +50,7 @@ class SuggestionJob:
         self._context = SearchContext(image, selecting)
         self._planes, self._tried = self._context.planes, list[ThresholdedPlane | None]()
         self._whole: Search | None = None
+        self._other_pages = OtherPages(self._context)
         self._belief = Memo(Search.belief)
         self._tile_maker = Memo(TileMaker)
 
@@ -96,7 +98,7 @@ class SuggestionJob:
         else:
             chosen = ranking.different(table, beliefs, 1 if request.about else TILES)
         tiles, sample = [], self._context.sample
-        for index in chosen:
+        for index in chosen if isinstance(around, int) else (self._other_pages.steadiest(table, one) for one in chosen):
             settings = table.settings(index).taking(in_stages(Stage.OBJECTS), request.base)
             rough = SampledMask(
                 sample, table.planes[table.plane[index]].classes, int(table.cut[index]), bool(table.low[index])
