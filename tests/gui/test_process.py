@@ -8,10 +8,14 @@ import sys
 from contextlib import nullcontext
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from entrolens.files.bundled import samples
+from entrolens.gui.canvas.pictures import COOL_TINT
 from entrolens.gui.startup import display
+from entrolens.gui.state.look import Look
+from tests.gui.user import rgb
 from tests.support import has_xvfb, load, xvfb
 
 ROOT = Path(__file__).parents[2]
@@ -54,13 +58,23 @@ def test_a_random_user_does_no_harm():
     assert int(re.search(r"(\d+) of them on the screen's pixels", run.stdout)[1]) >= 3
 
 
+def share_tinted(picture):
+    """Of the pixels that are strongly coloured, and could be the tint that a warm image gets."""
+    opacity = Look().opacity
+    behind = (picture[..., :3] - opacity * np.array(rgb(COOL_TINT))) / (1 - opacity)
+    return (((behind > -3) & (behind < 258)).all(axis=2) & (np.ptp(picture[..., :3], axis=2) > 40)).mean()
+
+
 @pytest.mark.parametrize(("view", "scale"), [("explore", 2), ("compare", 1), ("colour", 1), ("lab", 1)])
-def test_a_screenshot_needs_no_display_and_fits_1280_by_720(tmp_path, view, scale):
+def test_a_screenshot_needs_no_display_and_fits_1280_by_720(tmp_path, coffee, view, scale):
     words = [samples()["coffee"].path, "--screenshot", tmp_path / "s.png", "--view", view, "--size", "1280x720"]
     run = subprocess.run([*ENTROLENS, *words], env=HEADLESS | {"QT_SCALE_FACTOR": str(scale)}, capture_output=True)
     picture = load(tmp_path / "s.png")
     assert run.returncode == 0 and picture.shape[:2] == (720 * scale, 1280 * scale)
-    assert (picture[..., :3].max(axis=2) == 0).mean() > 0.01  # a mask's black
+    if view == "explore":  # it shows an overlay
+        assert share_tinted(picture) > 0.03 > share_tinted(coffee)
+    else:
+        assert (picture[..., :3].max(axis=2) == 0).mean() > 0.01  # a mask's black
 
 
 def test_no_screenshot_of_an_unreadable_file(tmp_path):
