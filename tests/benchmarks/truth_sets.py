@@ -1,6 +1,7 @@
 """The public sets with true masks, each read as its row of sets.csv says."""
 
 import csv
+import math
 import re
 import sys
 
@@ -8,7 +9,10 @@ import numpy as np
 import PIL.Image
 
 import entrolens
+from entrolens.core.pixels.image import as_image
 from tests.support import shared_data
+
+IMAGES_A_SET, MOST_PIXELS = 6, 1_300_000
 
 
 def truth_sets(names=None):
@@ -19,6 +23,27 @@ def truth_sets(names=None):
     with (root / "sets.csv").open(encoding="utf-8") as file:
         rules = {row["set"]: row["object_in_mask"] for row in csv.DictReader(file)}
     return {name: list(examples(root / name, rules[name])) for name in names or rules}
+
+
+def reduced_sets(names=None):
+    """As `truth_sets`, but a few images of each set, evenly spread, and none larger than MOST_PIXELS."""
+    return {
+        name: [reduced(*pairs[index]) for index in np.linspace(0, len(pairs) - 1, IMAGES_A_SET).astype(int)]
+        for name, pairs in truth_sets(names).items()
+    }
+
+
+def reduced(image, truth):
+    """Each new pixel is the mean of those that it covers."""
+    if truth.size <= MOST_PIXELS:
+        return image, truth
+    size = [int(side * math.sqrt(MOST_PIXELS / truth.size)) for side in truth.shape[::-1]]
+
+    def means(plane):
+        return np.asarray(PIL.Image.fromarray(plane.astype(np.float32)).resize(size, PIL.Image.Resampling.BOX))
+
+    pixels = np.dstack([means(plane) for plane in np.moveaxis(np.atleast_3d(image.pixels), 2, 0)])
+    return as_image(np.rint(pixels).astype(image.pixels.dtype)), means(truth) > 0.5
 
 
 def examples(folder, rule):
