@@ -42,7 +42,9 @@ def style_sheet(theme: Theme, type_size: float | None) -> str:
         QPushButton:default, QPushButton#primary {{
             background: {theme.accent}; border-color: {theme.accent}; color: {theme.panel};
         }}
-        QPushButton:focus {{ border-color: {theme.text}; }}
+        QPushButton#quiet {{ background: transparent; border-color: transparent; padding: 4px 6px; }}
+        QPushButton#quiet:hover {{ background: {theme.hover}; }}
+        QPushButton:focus, QPushButton#quiet:focus {{ border-color: {theme.text}; }}
         QPushButton:disabled, QPushButton#primary:disabled {{
             background: transparent; border-color: {theme.line}; color: {theme.bars};
         }}

@@ -182,6 +182,14 @@ def button(text: str, act: Callable[[], object], tip: str = "") -> QPushButton:
     return made
 
 
+def quiet_button(text: str, icon: str, act: Callable[[], object], tip: str) -> QPushButton:
+    """Flat until it is pointed at."""
+    made = button(ICON_GAP + text, act, tip)
+    made.setObjectName("quiet")
+    set_icon(made, icon)
+    return made
+
+
 def check_box(text: str, act: Callable[[bool], object], tip: str = "") -> QCheckBox:
     made = QCheckBox(text)
     set_tip(made, tip)
@@ -225,9 +233,10 @@ def slider(name: str, low: int, high: int) -> QSlider:
 class DropDown(QComboBox):
     """A combo box of values. Setting `value` is silent; only the user's choice acts."""
 
-    def __init__(self, name: str, options: Mapping[Any, str], act: Callable[[Any], object]) -> None:
+    def __init__(self, name: str, options: Mapping[Any, str], act: Callable[[Any], object], tip: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
+        set_tip(self, tip)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumWidth(64)
         self._values: list[Any] = []
