@@ -21,7 +21,11 @@ from entrolens.gui.export.exporting import Exporter
 from entrolens.gui.figures.dialog import FigureDialog
 from entrolens.gui.kit.fields import Line
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import DropDown, label
+from entrolens.gui.kit.widgets import (
+    DropDown,
+    label,
+    set_tip,
+)
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.views.gallery import Gallery
@@ -40,12 +44,14 @@ class StripDialog(FigureDialog):
         self._typed: dict[Parameter, str] = {}
         self.method, self.values = DropDown("Method", {}, lambda _: self.refresh()), Line()
         self.values.setAccessibleName("Values")
+        set_tip(self.method, "The methods that have a parameter")
+        set_tip(self.values, f"Up to {_MOST} values, with spaces between them")
         self.gallery, self._of = Gallery(self._viewport, themes), label()
         self.lay_out(
             "Strip of results", _ABOUT, self.gallery, lambda shown: exporter.save_figure(shown, self.gallery, "strip"),
             self.method, self._of, (self.values, 1),
         )  # fmt: skip
-        self.fit(150, 21)
+        self.fit(150, 24)
         self.values.editingFinished.connect(self._edited)
         self.gallery.chosen.connect(self._take)
 
@@ -112,7 +118,7 @@ class StripDialog(FigureDialog):
     def _draw(self, analysis: Analysis) -> None:
         original, name = untouched(analysis), REGISTRY[self.method.value].name
         self._viewport.set_shape(original.pixels.shape)
-        self.gallery.set_count(len(self.found), False)
+        self.gallery.set_count(len(self.found), False, [self.method.value])
         self.gallery.original.present([original], "Original", analysis.source.title)
         for tile, (value, final) in zip(self.gallery.tiles, self.found.items(), strict=True):
             plane = final.grey if isinstance(final, ColourResult) else final.plane

@@ -39,7 +39,7 @@ class Views(QWidget):
         shared = (session, viewport, themes)
         self.method_bar, self.pages = MethodBar(session, themes, actions), PagesBar(session, opener)
         self.explore, self.compare, self.lab = ExploreView(*shared, actions), CompareView(*shared), LabView(*shared)
-        self.colour, self.suggestions = ColourView(*shared, opener), SuggestionsView(*shared, suggester)
+        self.colour, self.suggestions = ColourView(*shared, opener), SuggestionsView(*shared, suggester, actions)
         self._by_name: dict[str, View] = {
             "explore": self.explore,
             "compare": self.compare,

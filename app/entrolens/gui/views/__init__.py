@@ -1,1 +1,1 @@
-"""Explore, Compare, Colour and Lab."""
+"""Explore, Compare, Colour, Suggestions and the Lab."""

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QStackedLayout
 
 from entrolens.core.masks.fusion import ColourResult
@@ -13,47 +14,65 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.pictures import Original, Picture, veiled
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import DropDown, button, column, holding, label, row
+from entrolens.gui.kit.widgets import (
+    GAP,
+    DropDown,
+    button,
+    card,
+    column,
+    icon_button,
+    label,
+    row,
+)
+from entrolens.gui.kit.wording import method_title, share_text
+from entrolens.gui.panels.picture_bar import display_tabs
 from entrolens.gui.plots.level_plots import CriterionPlot, HistogramPlot
 from entrolens.gui.plots.threshold_plot import link
 from entrolens.gui.state.analysis import Analysis
+from entrolens.gui.state.look import TILE_STYLES
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
-from entrolens.gui.views.view import View, layers_of, original_of, original_title, result_title, thresholds_text
+from entrolens.gui.views.framing import MARGIN, BarredView, Heading, headed_card
+from entrolens.gui.views.view import layers_of, original_of, original_title, thresholds_text
+
+_WIDE = 1.4  # width over height, from which four columns leave the plots wide enough
 
 
-class ColourView(View):
+class ColourView(BarredView):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes, opener: Opener) -> None:
         super().__init__(session, viewport, themes)
         options = {name: f"{name}: {meaning}" for name, meaning in FUSIONS.items()}
-        self.fuse = DropDown("Fusion", options, lambda fuse: session.change(fuse=fuse))
-        self.automatic = button("Automatic", lambda: session.change(manual_rgb=None), "Drop thresholds set by hand")
+        self.tabs = display_tabs(session, "tiles", TILE_STYLES)
+        self.fuse = DropDown(
+            "Fusion", options, lambda fuse: session.change(fuse=fuse), "How the three channels' masks become one"
+        )
+        self.automatic = icon_button(
+            "undo-2", "Go back to the method's own thresholds", lambda: session.change(manual_rgb=None), kind=""
+        )
         self.original, self.fused, self.direct = (Canvas(viewport, themes) for _ in range(3))
         self.channels = [Canvas(viewport, themes) for _ in RGB]
         self.histograms = [HistogramPlot(themes, f"Histogram of {name}", 5, x_numbers=False) for name in RGB]
         self.curves = [CriterionPlot(themes, f"Criterion of {name}", 5) for name in RGB]
-        grid = QGridLayout()
-        grid.setSpacing(4)
-        for index, top in enumerate((self.original, self.fused, self.direct)):
-            plots = (self.histograms[index], self.curves[index])
-            grid.addWidget(top, 0, index)
-            grid.addLayout(column((self.channels[index], 9), (plots[0], 5), (plots[1], 6), spacing=0), 1, index)
+        self._grid, self._is_wide = QGridLayout(), False
+        self._grid.setHorizontalSpacing(GAP)
+        self._grid.setVerticalSpacing(0)
+        self._arrange()
+        for index, plots in enumerate(zip(self.histograms, self.curves, strict=True)):
             link(*plots)
             for plot in plots:
                 plot.moved.connect(partial(self._set_manual, index))
                 plot.released.connect(session.release)
-        grid.setRowStretch(0, 11)
-        grid.setRowStretch(1, 20)
-        controls = row(label("Fusion"), self.fuse, None, self.automatic, margin=4)
-        self.sample = button("Open a colour sample", lambda: opener.open(samples()["coffee"].path))
-        grey = row(
-            None,
-            column(None, label("This image is grey, so it has no channels to fuse."), self.sample, None),
-            None,
+        fusing = row(label("Fusion", muted=True), self.fuse, self.automatic, None)
+        fusing.setContentsMargins(MARGIN, 0, 0, 0)
+        heading = Heading(row(self.tabs, None), fusing)
+        self.sample = button(
+            "Open a colour sample", lambda: opener.open(samples()["coffee"].path), "Open the picture of a cup of coffee"
         )
+        self.sample.setObjectName("primary")
+        why = label("This image is grey, so it has no channels to fuse.", muted=True)
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(holding(column(controls, (grid, 1), spacing=0)))
-        self._pages.addWidget(holding(grey))
+        self._pages.addWidget(headed_card(heading, self._grid))
+        self._pages.addWidget(card(column(None, row(None, why, None), row(None, self.sample, None), None, spacing=GAP)))
 
     def show_analysis(self, analysis: Analysis) -> None:
         fusion, direct, look = analysis.fusion, analysis.direct, analysis.look
@@ -69,14 +88,34 @@ class ColourView(View):
         self.automatic.setEnabled(analysis.settings.manual_rgb is not None)
         original = original_of(analysis)
         self.original.present(veiled([original], fusion.grey), original_title(analysis), analysis.source.title)
-        self.fused.present(pictures(fusion, original), f"Fused: {fusion.fuse}", result_title(analysis, analysis.result))
+        method = method_title(analysis.result.choice.method, analysis.settings)
+        self.fused.present(pictures(fusion, original), method, f"fused: {fusion.fuse}")
         self.direct.present(pictures(direct, original), "Otsu on grey", thresholds_text(direct.thresholds))
         for index, (name, result) in enumerate(zip(RGB, fusion.channels, strict=True)):
             colour, title = self.themes.now.channels[index], name.capitalize() + ", by hand" * result.manual
-            detail = f"{thresholds_text(result.thresholds)} · {result.share:.0%}"
+            detail = f"{thresholds_text(result.thresholds)} · {share_text(result.share)}"
             self.channels[index].present(pictures(result, original_of(analysis, result)), title, detail, colour)
             self.histograms[index].show_result(result, (), look.log, colour, "")
             self.curves[index].show_result(result, (), colour, f"threshold t<sub>{name[0]}</sub>")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if (is_wide := self.width() > _WIDE * self.height()) != self._is_wide:
+            self._is_wide = is_wide
+            self._arrange()
+
+    def _arrange(self) -> None:
+        """Each channel has a column. The whole image stands to their left, or above them in a narrow view."""
+        grid, wide = self._grid, self._is_wide
+        while grid.count():
+            grid.takeAt(0)
+        for index, whole in enumerate((self.original, self.fused, self.direct)):
+            grid.addWidget(whole, *((index, 0) if wide else (0, index)))
+            for line, part in enumerate((self.channels[index], self.histograms[index], self.curves[index])):
+                grid.addWidget(part, line + (not wide), index + wide)
+        for index, stretch in enumerate((1, 1, 1, 0) if wide else (11, 9, 5, 7)):
+            grid.setRowStretch(index, stretch)
+            grid.setColumnStretch(index, index < len(RGB) + wide)
 
     def _set_manual(self, index: int, values: tuple[float, ...] | None, dragging: bool) -> None:
         manual: list[float | None] = list(self.session.settings.manual_rgb or (None,) * len(RGB))

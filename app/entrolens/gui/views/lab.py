@@ -1,4 +1,4 @@
-"""Scenes with a known truth, and each method's error as one of their parameters is swept."""
+"""Scenes with a known true mask, and each method's error as one of their parameters is swept."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QStackedWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.methods import REGISTRY
@@ -18,33 +19,40 @@ from entrolens.gui.canvas.pictures import veiled
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.kit.widgets import (
+    GAP,
     DropDown,
+    card,
     check_box,
     column,
     figure_text,
     holding,
     label,
     row,
+    scrolling,
     set_checked,
     splitter,
 )
-from entrolens.gui.kit.wording import as_markup
+from entrolens.gui.kit.wording import as_markup, method_title
+from entrolens.gui.panels.picture_bar import display_tabs
 from entrolens.gui.panels.slider import ParameterSlider
 from entrolens.gui.plots.level_plots import HistogramPlot
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.plots.shapes import Line, Rule
 from entrolens.gui.state.analysis import Analysis, drawn_methods
+from entrolens.gui.state.look import TILE_STYLES
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.worker import AFTER_THE_FRAME
+from entrolens.gui.views.framing import MARGIN, BarredView, headed_card
 from entrolens.gui.views.view import (
     ERROR_KEY,
-    View,
     original_of,
     original_title,
     result_pictures,
     result_title,
     shows_errors,
 )
+
+_FORM_WIDTH = 29  # digits that a label, a short slider and its number need
 
 
 class SweepPlot(Plot):
@@ -65,29 +73,47 @@ def _after_the_frame(work: Callable[[], object]) -> Iterator[object]:
     yield work()
 
 
-class LabView(View):
+class LabView(BarredView):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes) -> None:
         super().__init__(session, viewport, themes)
         self._worker = session.workers.add("sweep")
         self._asked: tuple[Scene, str, list[str], Settings, str] | None = None
         self.found: tuple[Floats, Mapping[str, Floats]] | None = None
         titles = {name: model.title for name, model in MODELS.items()}
-        self.model = DropDown("Scene", titles, lambda name: session.set_scene(Scene.of(name)))
-        self.everywhere = check_box("Use in the other views", lambda on: session.set_scene(session.scene, on))
-        self.shuffle = check_box("Shuffle pixels", lambda on: session.show(shuffled=on))
-        self._about, self._forms = label(muted=True, wrap=True), QStackedWidget()
+        self.tabs = display_tabs(session, "tiles", TILE_STYLES)
+        self.model = DropDown(
+            "Scene", titles, lambda name: session.set_scene(Scene.of(name)), "A made-up image whose true mask is known"
+        )
+        self.everywhere = check_box(
+            "Use in the other views",
+            lambda on: session.set_scene(session.scene, on),
+            "Show this scene there in place of your image",
+        )
+        self.shuffle = check_box(
+            "Shuffle pixels", lambda on: session.show(shuffled=on), "The same histogram, another picture"
+        )
+        self._about, self._forms = label(muted=True, wrap=True), dict[str, QWidget]()
         self.sliders = {name: self._add_form(name) for name in MODELS}
         self.scene, self.result = Canvas(viewport, themes), Canvas(viewport, themes)
         self.histogram, self.plot = HistogramPlot(themes, "Histogram", 5), SweepPlot(themes, "Sweep")
-        self.swept = DropDown("Swept parameter", {}, lambda _: self._sweep_again())
-        heading = row(label("Scene"), self.model, None, self.shuffle, self.everywhere)
-        controls = column(heading, self._about, self._forms, margin=4, spacing=4)
-        top = holding(row(self.scene, self.result, self.histogram, spacing=4))
-        sweeping = row(label("Sweep"), self.swept, label("for every ticked method", muted=True), None, margin=4)
-        bottom = holding(column(sweeping, (self.plot, 1), spacing=0))
-        self.setLayout(
-            column(controls, (splitter("lab", Qt.Orientation.Vertical, (top, 1), (bottom, 1)), 1), spacing=0)
+        self.swept = DropDown(
+            "Swept parameter", {}, lambda _: self._sweep_again(), "What is varied, while the other sliders stay put"
         )
+        self.swept.setSizeAdjustPolicy(DropDown.SizeAdjustPolicy.AdjustToContents)
+        heading = row(label("Scene", bold=True), (self.model, 1))
+        form = column(
+            heading, self._about, *self._forms.values(), self.shuffle, self.everywhere, None, margin=3, spacing=GAP
+        )
+        controls = card(column(scrolling(holding(form)), margin=MARGIN))
+        controls.setMinimumWidth(_FORM_WIDTH * self.fontMetrics().horizontalAdvance("0"))
+        pictures = headed_card(row(self.tabs, None), row(self.scene, self.result, spacing=4))
+        sweeping = row(label("Sweep", bold=True), self.swept, None)
+        sweeping.setContentsMargins(3, 0, 0, 0)
+        plots = card(row((self.histogram, 2), (column(sweeping, (self.plot, 1), spacing=2), 3), margin=MARGIN))
+        shown = splitter("lab", Qt.Orientation.Vertical, (pictures, 6), (plots, 5))
+        self._parts = row((controls, 3), (shown, 7), spacing=GAP)
+        self.setLayout(self._parts)
+        self.notice_place = pictures
         self.histogram.moved.connect(self._set_manual)
         self.histogram.released.connect(session.release)
         session.edited.connect(self._follow)
@@ -106,6 +132,12 @@ class LabView(View):
         self.histogram.show_result(result, (), look.log, colour, "", heading)
         self._sweep_again()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow view the scene's controls go above the rest."""
+        super().resizeEvent(event)
+        beside, above = QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom
+        self._parts.setDirection(beside if self.bar_is_wide else above)
+
     def release(self) -> None:
         super().release()
         self._asked = None
@@ -114,11 +146,11 @@ class LabView(View):
     def _add_form(self, model: str) -> dict[str, ParameterSlider]:
         grid, sliders = QGridLayout(), {}
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(2)
+        grid.setVerticalSpacing(4)
         for index, parameter in enumerate(MODELS[model].parameters):
-            slider = sliders[parameter.name] = ParameterSlider(parameter, grid, index // 2, 3 * (index % 2))
+            slider = sliders[parameter.name] = ParameterSlider(parameter, grid, index)
             slider.moved.connect(partial(self._slid, model, parameter.name))
-        self._forms.addWidget(holding(grid))
+        self._forms[model] = holding(grid)
         return sliders
 
     def _slid(self, model: str, name: str, value: float, dragging: bool) -> None:
@@ -136,7 +168,8 @@ class LabView(View):
         scene, model = self.session.scene, MODELS[self.session.scene.model]
         self.model.value = scene.model
         self._about.setText(model.about)
-        self._forms.setCurrentIndex(list(MODELS).index(scene.model))
+        for name, form in self._forms.items():
+            form.setVisible(name == scene.model)
         set_checked(self.everywhere, self.session.on_scene)
         set_checked(self.shuffle, self.session.look.shuffled)
         for name, value in scene.values:
@@ -160,12 +193,12 @@ class LabView(View):
         if self._asked is None:  # hidden
             return
         # From what was asked: the controls may already be another scene's.
-        (swept, name, *_), scene, theme = self._asked, self.session.scene, self.themes.now
+        (swept, name, _, settings, _), scene, theme = self._asked, self.session.scene, self.themes.now
         parameter, metric = MODELS[swept.model].parameter(name), METRICS[MODELS[swept.model].metric]
         if self.plot.is_new(self._asked, self.found is None):
             values, scores = self.found or (np.zeros(0), {})
             lines = [
-                Line(values, metric.scaled(row), theme.pen(m, 1.8), as_markup(REGISTRY[m].name))
+                Line(values, metric.scaled(row), theme.pen(m, 1.8), as_markup(method_title(REGISTRY[m], settings)))
                 for m, row in scores.items()
             ]
             self.plot.chart(lines, (parameter.low, parameter.high))

@@ -4,22 +4,42 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from entrolens.core.search.candidates import described, method_words, plane_words
 from entrolens.gui.canvas.mark_canvas import MarkCanvas
 from entrolens.gui.canvas.pictures import Outline, Picture, Tint, tint_for, veiled, with_marks
 from entrolens.gui.canvas.viewport import Viewport
+from entrolens.gui.kit.actions import Actions
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import Elided, button, check_box, column, holding, row, set_tip
+from entrolens.gui.kit.widgets import (
+    Elided,
+    button,
+    check_box,
+    column,
+    holding,
+    quiet_button,
+    row,
+    set_tip,
+)
+from entrolens.gui.kit.wording import share_text
+from entrolens.gui.panels.picture_bar import BRUSH_WORDS
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
 from entrolens.gui.state.suggestion_job import TILES
 from entrolens.gui.state.tiles import Preview, Tile
+from entrolens.gui.state.tools import Tool
+from entrolens.gui.views.framing import MARGIN, Heading, headed_card
 from entrolens.gui.views.view import View, untouched
 
 _GAP = 4
+_CAPTION = 32  # digits
+_BRUSH_HINTS = {
+    Tool.OBJECT: "Paint on what you want, in any tile, and the masks are ranked again. Esc puts the brush away.",
+    Tool.BACKGROUND: "Paint on what you do not want, and the masks are ranked again. Esc puts the brush away.",
+    Tool.ERASER: "Drag over marks to remove them. Esc puts the eraser away.",
+}
 
 
 class Card(QWidget):
@@ -30,36 +50,46 @@ class Card(QWidget):
         self.canvas.idle_hint = "Click to take this mask. Scroll to zoom all, and drag to pan."
         self.canvas.follow_tool()
         self.canvas.clicked.connect(partial(view.take, index))
-        self.use = button("Use this", partial(view.take, index), "Take these settings, and see why they work")
-        self.more = button("More like this", partial(view.refine, index), "Show masks near this one")
+        self.use = quiet_button(
+            "Use this", "check", partial(view.take, index), "Take these settings, and see why they work"
+        )
+        self.more = quiet_button("More like this", "search", partial(view.refine, index), "Show masks near this one")
         for one in (self.use, self.more):
             one.setMinimumWidth(40)
-        self.setLayout(column((self.canvas, 1), row(self.use, self.more, spacing=2), spacing=1))
+        self.setLayout(column((self.canvas, 1), row(None, self.use, self.more, None, spacing=2), spacing=0))
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         policy.setRetainSizeWhenHidden(True)
         self.setSizePolicy(policy)
 
 
 class SuggestionsView(View):
-    def __init__(self, session: Session, viewport: Viewport, themes: Themes, suggester: Suggester) -> None:
+    def __init__(
+        self, session: Session, viewport: Viewport, themes: Themes, suggester: Suggester, actions: Actions
+    ) -> None:
         super().__init__(session, viewport, themes)
         self._suggester, self._columns = suggester, 0
         self._analysis: Analysis | None = None
         self.tiles: tuple[Tile, ...] = ()
-        self.hint = Elided()
+        self.hint = Elided(muted=True)
         self.masks = check_box("Masks", lambda on: self._show(), "Untick to see the image beneath them")
-        self.again: QPushButton = button("", lambda: suggester.refine(None))
+        self.brushes = {tool: actions.button(tool, text) for tool, text in BRUSH_WORDS.items()}
+        self.again = button("", lambda: suggester.refine(None), "Look among all settings again")
         self.in_full = button("Compute in full", suggester.compute_in_full, "Exact masks, which take time and memory")
-        self.clear = button("Clear marks", lambda: session.set_marks(None))
+        self.clear = quiet_button("Clear marks", "x", lambda: session.set_marks(None), "Remove this image's marks")
         self.cards, self._grid = [Card(self, index) for index in range(TILES)], QGridLayout()
         self._grid.setSpacing(_GAP)
         self._grid.setContentsMargins(0, 0, 0, 0)
-        heading = row((self.hint, 1), self.again, self.in_full, self.clear, self.masks, margin=4)
-        self.setLayout(column(heading, (holding(self._grid), 1), spacing=0))
+        others = row(self.masks, self.again, self.in_full, None)
+        others.setContentsMargins(MARGIN, 0, 0, 0)
+        self._heading = Heading(row(*self.brushes.values(), self.clear, None, spacing=0), others)
+        hint = row(self.hint)
+        hint.setContentsMargins(MARGIN, 0, MARGIN, 2)
+        self.setLayout(column(headed_card(column(self._heading, hint, spacing=4), holding(self._grid))))
         self.masks.setChecked(True)
         self.in_full.hide()
         self._arrange()
         suggester.updated.connect(self._show)
+        session.tools.changed.connect(self._show)
 
     def show_analysis(self, analysis: Analysis) -> None:
         self._analysis = analysis
@@ -92,6 +122,7 @@ class SuggestionsView(View):
         self.again.setText("Search on" if suggester.stopped else "Back to the best")
         self.again.setVisible(suggester.stopped or suggester.around is not None)
         self.in_full.setVisible(self._has_previews)
+        self._heading.arrange()
         self.clear.setEnabled(analysis.marks is not None)
         for index, card in enumerate(self.cards):
             tile = self.tiles[index] if index < len(self.tiles) else None
@@ -118,6 +149,8 @@ class SuggestionsView(View):
         return any(isinstance(tile.mask, Preview) for tile in self.tiles)
 
     def _hint(self, finished: bool) -> str:
+        if (tool := self.session.tools.in_hand) in _BRUSH_HINTS:
+            return _BRUSH_HINTS[tool]
         if self._suggester.stopped:
             return "The search was stopped."
         if not finished:
@@ -126,8 +159,6 @@ class SuggestionsView(View):
             return "No two classes can be told apart in this image, so there is nothing to suggest."
         if self._suggester.around is not None:
             return "Masks near the first one."
-        if self.session.tools.brush is not None:
-            return "Paint on any tile, and they are ranked again. Esc puts the brush away."
         if self._has_previews:
             return "These are previews from fewer pixels. The mask you click is computed in full."
         return "Click the mask you want. If none fits, mark some object and some background."
@@ -136,10 +167,17 @@ class SuggestionsView(View):
         """In as many columns as make the images largest."""
         aspect, furniture = self.viewport.height / self.viewport.width, 3 * self.fontMetrics().height() + 24
 
-        def image_width(columns: int) -> float:
-            return min(self.width() / columns, ((self.height() - 36) * columns / TILES - furniture) / aspect)
+        height = self.height() - furniture  # the heading takes about as much as a tile's caption and buttons
 
-        if (columns := max((3, 2), key=image_width)) != self._columns:
+        def image_width(columns: int) -> float:
+            return min(self.width() / columns, (height * columns / TILES - furniture) / aspect)
+
+        columns = max((3, 2), key=image_width)
+        # No wider than its image or its caption needs, so that they stay together.
+        widest = max(round(image_width(columns)) + 2 * MARGIN, _CAPTION * self.fontMetrics().horizontalAdvance("0"))
+        for card in self.cards:
+            card.setMaximumWidth(widest)
+        if columns != self._columns:
             self._columns = columns
             for index, card in enumerate(self.cards):
                 self._grid.addWidget(card, *divmod(index, columns))
@@ -149,4 +187,4 @@ class SuggestionsView(View):
 
 
 def _share_text(tile: Tile) -> str:
-    return f"{'about ' * isinstance(tile.mask, Preview)}{tile.share:.1%}" if tile.mask else "computing…"
+    return f"{'about ' * isinstance(tile.mask, Preview)}{share_text(tile.share)}" if tile.mask else "computing…"
