@@ -11,7 +11,16 @@ from entrolens.files.batch_file import Outputs, Row
 from entrolens.files.encoding import Layout
 from entrolens.gui.dialogs.asking import FolderField
 from entrolens.gui.dialogs.job import JobDialog
-from entrolens.gui.kit.widgets import DropDown, Table, check_box, label, row, set_checked
+from entrolens.gui.kit.widgets import (
+    DropDown,
+    Fold,
+    Table,
+    check_box,
+    label,
+    row,
+    set_checked,
+    set_tip,
+)
 from entrolens.gui.kit.wording import described_whole, in_words
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
@@ -27,7 +36,7 @@ class BatchDialog(JobDialog):
     def __init__(self, parent: QWidget, session: Session, opener: Opener) -> None:
         super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run")
         self.images, self.output = FolderField("Images"), FolderField("Output")
-        self.masks = FolderField("Truth", "optional: masks of the same names, to score against")
+        self.masks = FolderField("True masks", "optional: masks of the same names, to score against")
         self.flip = QCheckBox("Take the masks' other class as the object")
         self.overwrite = QCheckBox("Replace files that exist")
         self._settings = label(wrap=True)
@@ -39,13 +48,26 @@ class BatchDialog(JobDialog):
             "Black on white", lambda on: session.show(black_on_white=on), "Write the object as black, as OCR expects"
         )
         self.objects, self.numbers = QCheckBox("A table of the objects"), QCheckBox("Label images")
-        self.more = check_box("More", lambda on: self._unfold(), "Score against true masks, or replace files")
+        self.more = Fold("More", "Score against true masks, or replace files", lambda _: None)
+        self.more.toggled.connect(self._unfold)
+        for control, tip in (
+            (self.images, "The folder of images to threshold"),
+            (self.output, "The folder to write into. It is made if it does not exist."),
+            (self.masks, "A folder of true masks, named as the images are"),
+            (self.flip, "For true masks whose object is read as the background"),
+            (self.overwrite, "Write over files of the same names in the output folder"),
+            (self.format, "The file format of the masks"),
+            (self.channel, "Which channel of a hyperstack to threshold"),
+            (self.objects, "A row for each object, with its size and place, as CSV"),
+            (self.numbers, "Images in which each object has its own number"),
+        ):
+            set_tip(control, tip)
         self.form.addRow("Settings", self._settings)
         self.form.addRow("Images", self.images)
         self.form.addRow("Output", self.output)
         self.form.addRow("Masks as", row(self.format, self.channel, self.black_on_white, None))
         self.form.addRow("Also write", row(self.objects, self.numbers, None, self.more))
-        for name, field in (("Truth", self.masks), ("", self.flip), ("", self.overwrite)):
+        for name, field in (("True masks", self.masks), ("", self.flip), ("", self.overwrite)):
             self.form.addRow(name, field)
         self.worker.failed.connect(self._offer_to_replace)
         self.failures = QPlainTextEdit(readOnly=True)
@@ -53,10 +75,11 @@ class BatchDialog(JobDialog):
         self.failures.setTabChangesFocus(True)
         self.failures.hide()
         self._opener, self._listed, self._used = opener, list[Row](), session.effective
-        self.results = Table("Results, the doubtful ones first", ["Image: click to open", "Object", "Doubt"])
+        self.results = Table("Results, the doubtful ones first", ["Image", "Area", "Doubt"])
         self.results.horizontalHeader().setStretchLastSection(True)
         self.results.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0") * 26)
         self.results.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0") * 9)
+        set_tip(self.results, "The doubtful results come first. Click a row to open its image.")
         self.results.fill([], (0, 2))
         self.results.cellClicked.connect(self._open)
         self.results.cellActivated.connect(self._open)
@@ -96,6 +119,10 @@ class BatchDialog(JobDialog):
         self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done, writes=True)
 
     @property
+    def destroys(self) -> bool:
+        return self.overwrite.isChecked()
+
+    @property
     def _is_counting(self) -> bool:
         look = self.session.look
         return look.step == Stage.OBJECTS or (look.side_open and look.side == "objects")
@@ -127,7 +154,7 @@ class BatchDialog(JobDialog):
             :_MOST_LISTED
         ]
         self.results.fill(
-            [[_name(row), f"{row['object_share']:.2%}", row["doubt"] or ""] for row in self._listed], (0, 2)
+            [[_name(row), f"{100 * row['object_share']:.2f} %", row["doubt"] or ""] for row in self._listed], (0, 2)
         )
         self.message.setText(" ".join([f"{summary(rows)}.", *report.notes, f"See {output / RESULTS}"]))
 

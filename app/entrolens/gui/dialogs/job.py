@@ -1,10 +1,17 @@
 """A dialog that runs one long job on the worker, with progress and cancel."""
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QDialog, QFormLayout, QProgressBar, QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QDialog, QFormLayout, QProgressBar, QPushButton, QWidget
 
-from entrolens.gui.kit.widgets import button, column, label, row
+from entrolens.gui.kit.widgets import (
+    GAP,
+    button,
+    card,
+    column,
+    label,
+    row,
+)
 from entrolens.gui.kit.wording import in_words
 from entrolens.gui.state.session import Session
 
@@ -18,21 +25,19 @@ class JobDialog(QDialog):
         self.message, self.progress = label(wrap=True), QProgressBar(textVisible=False)
         self.progress.setMaximumHeight(10)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.run, self.cancel = button(verb, self._start), button("Cancel", self._stop)
-        self.run.setDefault(True)
-        self.buttons = row((self.progress, 1), self.run, self.cancel, button("Close", self.hide))
-        self.setLayout(
-            column(
-                label(about, muted=True, wrap=True),
-                self.form,
-                (self.body, 1),
-                self.message,
-                self.buttons,
-                margin=12,
-                spacing=8,
-            )
-        )
-        wanted = QSize(self.fontMetrics().horizontalAdvance("0") * 86, self.fontMetrics().height() * 33)
+        self.run = button(verb, self._start, f"{verb} in the background. The main window stays in use.")
+        self.cancel = button("Cancel", self._stop, "Stop the work in progress")
+        self.run.setObjectName("primary")  # not the default, which would take Enter before keyPressEvent could
+        close = button("Close", self.hide, "Close this window. Work in progress goes on.")
+        policy = self.progress.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.progress.setSizePolicy(policy)
+        self.buttons = row((self.progress, 1), self.cancel, close, self.run)
+        self.form.setHorizontalSpacing(2 * GAP)
+        asking = card(column(label(about, muted=True, wrap=True), self.form, margin=12, spacing=12))
+        answer = card(column((self.body, 1), self.message, margin=GAP))
+        self.setLayout(column(asking, (answer, 1), self.buttons, margin=GAP, spacing=GAP))
+        wanted = QSize(self.fontMetrics().horizontalAdvance("0") * 86, self.fontMetrics().height() * 38)
         self.resize(wanted.boundedTo(self.screen().availableSize() * 0.9))
         QShortcut(QKeySequence("Ctrl+W"), self).activated.connect(self.hide)
         self._timer = QTimer(self, interval=100)
@@ -55,6 +60,21 @@ class JobDialog(QDialog):
         """Submit the job to `worker`, or raise a ValueError that says what is missing."""
         raise NotImplementedError
 
+    @property
+    def destroys(self) -> bool:
+        """Whether the job, as it is now set, may replace the user's files."""
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter starts the job only from the form, and only if nothing can be lost."""
+        focused = self.focusWidget()
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(focused, QPushButton) and focused is not self.run:
+            focused.click()
+        elif self.body.indexOf(focused) < 0 and not self.destroys:
+            self.run.click()
+
     def _start(self) -> None:
         self.message.clear()
         try:
@@ -70,8 +90,10 @@ class JobDialog(QDialog):
         _, done, total = self.worker.status
         self.progress.setMaximum(total if self.worker.busy else 1)
         self.progress.setValue(done if self.worker.busy else 0)
+        self.progress.setVisible(self.worker.busy)
         self.run.setEnabled(not self.worker.busy)
         self.cancel.setEnabled(self.worker.busy)
+        self.cancel.setVisible(self.worker.busy)
         if not self.worker.busy:
             self._timer.stop()
         elif not self._timer.isActive():

@@ -1,4 +1,4 @@
-"""Find the best settings from labelled images."""
+"""Tune the settings for a folder, from a few images whose masks are known."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -20,7 +20,12 @@ from entrolens.files.reading import read_image
 from entrolens.files.truth import load_examples, some_images
 from entrolens.gui.dialogs.asking import FolderField
 from entrolens.gui.dialogs.job import JobDialog
-from entrolens.gui.kit.widgets import DropDown, Table, button
+from entrolens.gui.kit.widgets import (
+    DropDown,
+    Table,
+    button,
+    set_tip,
+)
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Hints
 
@@ -33,26 +38,31 @@ _Examples = tuple[list[tuple[Image, Bools]], list[Path], list[str]]  # as `load_
 
 class TuningDialog(JobDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, session, "Find the best settings", _ABOUT, "Search")
+        super().__init__(parent, session, "Tune for a folder", _ABOUT, "Search")
         self._tuning: Tuning | None = None
         options = {
             "masks": "Folders, paired by name",
-            "shown": "The image shown, with its truth",
+            "shown": "The image shown, with its true mask",
             "hints": "Images that I marked, or took a suggestion for",
         }
         self.examples = DropDown("Learn from", options, lambda _: self._enable())
-        self.images, self.masks = FolderField("Images"), FolderField("Masks")
+        self.images, self.masks = FolderField("Images"), FolderField("True masks")
         self.flip = QCheckBox("Take the masks' other class as the object")
         tables = (self.examples, self.images, self.masks, self.flip)
-        for name, table in zip(("Learn from", "Images", "Masks", ""), tables, strict=True):
+        for name, table in zip(("Learn from", "Images", "True masks", ""), tables, strict=True):
             self.form.addRow(name, table)
+        set_tip(self.examples, "Where the right answers come from")
+        set_tip(self.images, "The folder of images to find a recipe for")
+        set_tip(self.masks, "A folder of true masks for some of them, named as the images are")
+        set_tip(self.flip, "For true masks whose object is read as the background")
         self.table = Table("Best settings", ["Settings", "Fitted F %"])
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.fill([])
-        self.load = button("Load into the window", self._load)
+        set_tip(self.table, "The best settings come first. Double-click a row to load it.")
+        self.load = button("Load into the window", self._load, "Take the selected settings. Undo brings yours back.")
         self.load.setEnabled(False)
         self.body.addWidget(self.table)
-        self.buttons.insertWidget(1, self.load)
+        self.buttons.insertWidget(self.buttons.indexOf(self.run), self.load)
         self.table.cellActivated.connect(self._load)
 
     def present(self, flipped: bool) -> None:
@@ -90,7 +100,7 @@ class TuningDialog(JobDialog):
             return partial(load_examples, images, masks, self.flip.isChecked(), base.as_pages)
         if self.examples.value == "shown":
             if not (source and source.truth):
-                raise ValueError("The image shown has no truth. Open one from the Truth menu.")
+                raise ValueError("The image shown has no true mask. Open one with Tools ▸ True mask.")
             shown = [(source.image, source.truth.array)]
             return lambda: (shown, [], [])
         if not (images and (hints := self._hints_in(images))):

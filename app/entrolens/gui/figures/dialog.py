@@ -7,7 +7,15 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from entrolens.gui.export.exporting import Exporter
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import Item, button, column, label, row
+from entrolens.gui.kit.widgets import (
+    GAP,
+    Item,
+    button,
+    card,
+    column,
+    label,
+    row,
+)
 from entrolens.gui.kit.wording import in_words
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
@@ -36,9 +44,17 @@ class FigureDialog(QDialog):
         *controls: Item | tuple[Item, int],
     ) -> None:
         self.setWindowTitle(title)
-        self.save = button("Save…", lambda: save(self.session.analysis) if self.session.analysis else None)
-        buttons = row((self.message, 1), self.save, button("Close", self.hide))
-        self.setLayout(column(label(about, muted=True, wrap=True), row(*controls), (body, 1), buttons, margin=10))
+        self.save = button(
+            "Save…",
+            lambda: save(self.session.analysis) if self.session.analysis else None,
+            "Save the figure as PNG, PDF or SVG",
+        )
+        self.save.setObjectName("primary")
+        buttons = row((self.message, 1), button("Close", self.hide, "Close this window"), self.save)
+        heading = column(label(about, muted=True, wrap=True), margin=4, spacing=GAP)
+        if controls:
+            heading.addLayout(row(*controls))
+        self.setLayout(column((card(column(heading, (body, 1), margin=GAP)), 1), buttons, margin=GAP, spacing=GAP))
 
     def fit(self, digits: int, lines: int) -> None:
         metrics, room = self.fontMetrics(), self.screen().availableSize() * 0.95

@@ -33,7 +33,7 @@ class GainsDialog(FigureDialog):
         self.gains, self.entropies = _GainPlot(themes, "The gains", 4), _GainPlot(themes, "Their entropies", 4)
         body = holding(row(self.gains, self.entropies))
         self.lay_out("The two gains", _ABOUT, body, lambda shown: exporter.save_figure(shown, body, "gains"))
-        self.fit(115, 25)
+        self.fit(115, 28)
 
     def follow(self, analysis: Analysis) -> None:
         hues = self.themes.now.hues

@@ -14,7 +14,12 @@ from entrolens.files.fidelity_table import HEADINGS, Entry, able_methods, entrie
 from entrolens.gui.export.exporting import Exporter
 from entrolens.gui.figures.dialog import FigureDialog
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import DropDown, Table, label
+from entrolens.gui.kit.widgets import (
+    DropDown,
+    Table,
+    label,
+    set_tip,
+)
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
@@ -27,13 +32,13 @@ class TableDialog(FigureDialog):
         self.found: list[Entry] = []
         self._rows, self._pipeline = 0, Memo(Pipeline)
         counts = {count: str(count) for count in range(1, MOST_THRESHOLDS + 1)}
-        self.most = DropDown("Most thresholds", counts, lambda _: self.refresh())
+        self.most = DropDown("Most thresholds", counts, lambda _: self.refresh(), "The largest number of thresholds, K")
         self.most.value = _FIRST_COUNT
         self.table = Table("PSNR and SSIM", list(HEADINGS[1:]))
-        self.table.setAlternatingRowColors(True)
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        for words in (0, 2):
+            header.setSectionResizeMode(words, QHeaderView.ResizeMode.Stretch)
         header.setMinimumSectionSize(8 * self.fontMetrics().horizontalAdvance("0"))
         self.table.cellActivated.connect(self._take)
         self.lay_out(
@@ -41,6 +46,7 @@ class TableDialog(FigureDialog):
             label("K from 1 to"), self.most, label("Double-click a row to explore it.", muted=True), None,
         )  # fmt: skip
         self.save.setText("Save as CSV or LaTeX…")
+        set_tip(self.save, "Save the table, once it is whole")
         self.fit(85, 34)
 
     @property
