@@ -32,7 +32,7 @@ from entrolens.gui.kit.widgets import (
     set_checked,
     splitter,
 )
-from entrolens.gui.kit.wording import as_markup, method_title
+from entrolens.gui.kit.wording import as_markup
 from entrolens.gui.panels.picture_bar import display_tabs
 from entrolens.gui.panels.slider import ParameterSlider
 from entrolens.gui.plots.level_plots import HistogramPlot
@@ -193,15 +193,19 @@ class LabView(BarredView):
         if self._asked is None:  # hidden
             return
         # From what was asked: the controls may already be another scene's.
-        (swept, name, _, settings, _), scene, theme = self._asked, self.session.scene, self.themes.now
+        (swept, name, methods, settings, _), scene, theme = self._asked, self.session.scene, self.themes.now
         parameter, metric = MODELS[swept.model].parameter(name), METRICS[MODELS[swept.model].metric]
         if self.plot.is_new(self._asked, self.found is None):
             values, scores = self.found or (np.zeros(0), {})
             lines = [
-                Line(values, metric.scaled(row), theme.pen(m, 1.8), as_markup(method_title(REGISTRY[m], settings)))
+                Line(values, metric.scaled(row), theme.pen(m, 1.8), as_markup(REGISTRY[m].name))
                 for m, row in scores.items()
             ]
             self.plot.chart(lines, (parameter.low, parameter.high))
         cursor = [Rule(dict(scene.values)[name], pen(theme.muted, 1, (4, 3)))] if scene.model == swept.model else []
         heading = metric.heading if self.found else "Sweeping…" if self._worker.busy else "The sweep was stopped"
+        if self.found:
+            known = [REGISTRY[id] for id in methods if id in REGISTRY]
+            held = (f"{one.parameter.label} = {settings.value_for(one):g}" for one in known if one.parameter)
+            heading = ", ".join([heading, *dict.fromkeys(held)])
         self.plot.annotate(cursor, heading, parameter.label)
