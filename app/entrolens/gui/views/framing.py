@@ -19,7 +19,7 @@ class BarredView(View):
         return self.width() >= _ONE_LINE_BAR * self.fontMetrics().horizontalAdvance("0")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if event.size().width() != event.oldSize().width():
+        if self.isVisible() and event.size().width() != event.oldSize().width():
             self.rearranged.emit()
 
 
