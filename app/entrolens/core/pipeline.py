@@ -176,6 +176,11 @@ class Pipeline:
         if settings.local:
             rule = RULES[settings.local]
             yield f"The threshold is the {rule.constant} of the {rule.name} rule, and the object lies above it."
+        elif settings.ridges:
+            yield "The threshold is a strength of ridges, and the object lies above it."
+        elif settings.local_entropy:
+            part = "smooth" if settings.dark else "textured"
+            yield f"The threshold is a local entropy in bits, and the object is the {part} part."
         elif settings.prepares:
             yield PREPARED
         if settings.pooled and self.image.pages > 1:

@@ -1,4 +1,4 @@
-"""A Gaussian, cut off at 4σ and reflected at the edges, as products of small matrices."""
+"""A Gaussian or its slope, cut off at 4σ and reflected at the edges, as products of small matrices."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,13 +19,20 @@ _PRODUCTS_IN_A_PART = 16
 
 
 class Gaussian:
-    def __init__(self, pixels: Array, sigma: float, read: Callable[[Array], Array] | None = None) -> None:
-        """`read` changes the values first, a few rows at a time."""
+    def __init__(
+        self,
+        pixels: Array,
+        sigma: float,
+        read: Callable[[Array], Array] | None = None,
+        orders: tuple[int, int] = (0, 0),
+        radius: int | None = None,
+    ) -> None:
+        """`read` changes the values first, a few rows at a time. An order of 1 takes the slope, down or across."""
         self._pixels, self._read, self.dtype = pixels, read, working_type(pixels.dtype)
-        self._radius = int(4 * sigma + 0.5)
+        self._radius = radius or int(4 * sigma + 0.5)
         # Halved on the way down, so that values at their type's limit cannot overflow half-way.
-        self._down = _Kernel.of(sigma, self._radius, self.dtype, _BLOCK // 2, 0.5)
-        self._across = _Kernel.of(sigma, self._radius, self.dtype, _BLOCK, 2)
+        self._down = _Kernel.of(sigma, self._radius, self.dtype, _BLOCK // 2, 0.5, orders[0])
+        self._across = _Kernel.of(sigma, self._radius, self.dtype, _BLOCK, 2, orders[1])
         self.block = self._down.block
 
     def rows(self, rows: slice) -> Array:
@@ -52,7 +59,7 @@ class _Kernel:
 
     @staticmethod
     @lru_cache(maxsize=8)
-    def of(sigma: float, radius: int, dtype: np.dtype, block: int, gain: float) -> "_Kernel":
+    def of(sigma: float, radius: int, dtype: np.dtype, block: int, gain: float, order: int) -> "_Kernel":
         points, spreading = np.arange(block), None
         if radius >= _WIDE:
             block, chebyshev = radius, np.polynomial.chebyshev
@@ -61,7 +68,10 @@ class _Kernel:
             spreading = (basis @ np.linalg.inv(basis[points])).astype(dtype)
         offsets = np.arange(block + 2 * radius) - radius - points[:, None]
         weights = np.where(np.abs(offsets) <= radius, np.exp(-0.5 * (offsets / max(sigma, 1e-3)) ** 2), 0)
-        return _Kernel(block, (gain * weights / weights.sum(axis=1, keepdims=True)).astype(dtype, order="F"), spreading)
+        weights = gain * weights / weights.sum(axis=1, keepdims=True)
+        if order:
+            weights *= offsets / sigma**2
+        return _Kernel(block, weights.astype(dtype, order="F"), spreading)
 
     def rounded_up(self, length: int) -> int:
         return -(-length // self.block) * self.block

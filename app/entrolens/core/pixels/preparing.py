@@ -1,4 +1,4 @@
-"""What is done to a channel before it is thresholded: blur, and then flattening or a local rule."""
+"""What is done to a channel before it is thresholded: blur, and then one filter that reads the surroundings."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,9 @@ from entrolens.core.pixels.extremes import white_of
 from entrolens.core.pixels.flattening import flattened, is_signed
 from entrolens.core.pixels.inpainting import inpainted
 from entrolens.core.pixels.local import RULES, local_plane
+from entrolens.core.pixels.local_entropy import LEVELS, entropy_plane, level_span
 from entrolens.core.pixels.plane import Plane
+from entrolens.core.pixels.ridges import ridge_plane
 from entrolens.core.pixels.windows import working_type
 
 
@@ -21,7 +23,9 @@ class Preparation:
     flatten: int | None = None
     local: str | None = None
     window: int = 0
-    dark: bool = False  # only where flattening or a local rule reads it
+    dark: bool = False  # only where flattening, a local rule or the ridge filter reads it
+    ridges: float | None = None
+    local_entropy: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,7 @@ def prepare(pixels: Array, valid: Bools | None, channel: str, how: Preparation) 
     if valid is not None and not valid.any():
         return Prepared(np.zeros(pixels.shape, working_type(pixels.dtype)))
     values, steps = pixels, []
-    if how.blur or how.flatten:
+    if how.blur or how.flatten or how.ridges:
         if (only := _only_value(pixels, valid)) is not None:  # a filter's rounding would be taken for contrast
             values = np.full(pixels.shape, only, working_type(pixels.dtype))
         else:
@@ -60,6 +64,13 @@ def prepare(pixels: Array, valid: Bools | None, channel: str, how: Preparation) 
             )
         values = local_plane(values, valid, rule, how.window, how.dark, white)
         steps.append(_local_text(how, white))
+    if how.ridges:
+        values = ridge_plane(values, how.ridges, how.dark) if only is None else np.zeros_like(values)
+        steps.append(_ridges_text(how))
+    if how.local_entropy:
+        span = level_span(pixels, valid)
+        values = entropy_plane(values, valid, how.local_entropy, span)
+        steps.append(_entropy_text(how.local_entropy, *span))
     return Prepared(values, tuple(steps))
 
 
@@ -102,4 +113,22 @@ def _local_text(how: Preparation, white: float) -> str:
         f"{'' if how.dark else 'For bright objects the image is inverted first. '}"
         f"The plane is that rule solved for {rule.constant}: {rule.plane}. "
         f"So the threshold is {rule.constant}, and the object lies above it."
+    )
+
+
+def _ridges_text(how: Preparation) -> str:
+    return (
+        f"The ridge filter of Sato and others (1998) measures how sharply the values "
+        f"{'rise' if how.dark else 'fall'} on both sides of a pixel, at σ = {how.ridges:g} px: "
+        "it is σ² times the image's curvature across the line, an eigenvalue of the Hessian, "
+        f"or 0 where it curves the other way. {'Dark' if how.dark else 'Bright'} lines about "
+        f"{2 * how.ridges:g} px wide answer most, so the object lies above the threshold."
+    )
+
+
+def _entropy_text(side: int, low: float, high: float) -> str:
+    return (
+        f"Each pixel is replaced by Shannon's entropy, −Σ p log₂ p, of the {side}\xa0×\xa0{side} pixels around it, "
+        f"counted in {LEVELS} levels from {low:.5g} to {high:.5g}. It is 0 bits where they are all alike, and at most "
+        f"{np.log2(min(side**2, LEVELS)):.2f}. So texture is bright, and what is smooth is dark."
     )

@@ -8,6 +8,8 @@ from typing import Any
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_word
 from entrolens.core.pixels.local import RULES
+from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
+from entrolens.core.pixels.ridges import FINEST_RIDGE, WIDEST_RIDGE
 from entrolens.core.settings import DEFAULTS, Settings, Stage, Trait, having, in_stages
 
 # Quick methods whose thresholds spread well over a histogram, the plainest first.
@@ -77,8 +79,16 @@ def polarities(plane: Settings) -> tuple[bool, ...]:
 
 def resized(plane: Settings, factor: float) -> Settings:
     """For the same image with `factor` times as many pixels across."""
-    flatten, window = (size and max(round(size * factor) | 1, 3) for size in (plane.flatten, plane.window))
-    return replace(plane, blur=min(plane.blur * factor, 100.0), flatten=flatten, window=window and min(window, 9999))
+    sizes = (plane.flatten, plane.window, plane.local_entropy)
+    flatten, window, square = (size and max(round(size * factor) | 1, 3) for size in sizes)
+    return replace(
+        plane,
+        blur=min(plane.blur * factor, 100.0),
+        flatten=flatten,
+        window=window and min(window, 9999),
+        ridges=plane.ridges and min(max(plane.ridges * factor, FINEST_RIDGE), WIDEST_RIDGE),
+        local_entropy=square and min(square, WIDEST_SQUARE),
+    )
 
 
 def on_sample(settings: Settings, stride: int) -> Settings:
@@ -112,10 +122,12 @@ def described(settings: Settings) -> str:
 def plane_words(settings: Settings) -> str:
     return _joined(
         settings.channel != "grey" and channel_word(settings.channel),
-        settings.dark and "dark",
+        settings.dark and ("smooth" if settings.local_entropy else "dark"),
         settings.blur and f"blur {settings.blur:g}",
         settings.flatten and f"flatten {settings.flatten}",
         settings.local and f"local {RULES[settings.local].name} {settings.preparation.window}",
+        settings.ridges and f"ridges {settings.ridges:g}",
+        settings.local_entropy and f"local entropy {settings.local_entropy}",
     )
 
 

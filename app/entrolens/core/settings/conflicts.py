@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 from entrolens.core.methods import REGISTRY
@@ -24,6 +25,11 @@ EXCLUDES = {
     ("fuse", "channel"): _ONE_EACH,
     ("fuse", "as_pages"): "fuse needs colours, and as_pages reads them as grey pages; give one of them",
     ("local", "flatten"): "local and flatten both take out the background; give one of them",
+    **{
+        (first, second): f"{first} and {second} each make a plane from a pixel's surroundings; give one of them"
+        for first, second in combinations(("ridges", "local_entropy", "local", "flatten"), 2)
+        if first != "local"
+    },
 }
 # The first needs the second.
 NEEDS = {

@@ -9,8 +9,10 @@ from entrolens.core.choosing.method import Method
 from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
+from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
 from entrolens.core.pixels.preparing import Preparation
 from entrolens.core.pixels.region import Region
+from entrolens.core.pixels.ridges import FINEST_RIDGE, WIDEST_RIDGE
 from entrolens.core.settings import kinds
 from entrolens.core.settings.conflicts import CONFLICTS
 from entrolens.core.settings.declaration import Setting, Stage, Trait, setting
@@ -86,6 +88,16 @@ class Settings:
         Stage.PREPARE, None, Number("W", 3, WIDEST_WINDOW, "px", step=10, odd=True), "Window",
         "The side of the local rule's window, which should be wider than the objects",
         Trait.SEARCHED, automatic=DEFAULT_WINDOW,
+    )
+    ridges: float | None = setting(
+        Stage.PREPARE, None, Number("SIGMA", FINEST_RIDGE, WIDEST_RIDGE, "px", step=0.5, decimals=1), "Ridges",
+        "Bring out lines, such as vessels, cracks and roots, that are about twice as wide as this sigma",
+        Trait.SEARCHED, Trait.SETS_UNITS,
+    )
+    local_entropy: int | None = setting(
+        Stage.PREPARE, None, Number("W", 3, WIDEST_SQUARE, "px", step=2, odd=True), "Local entropy",
+        "Take the entropy of the square of this side around each pixel: texture is then bright, and smooth is dark",
+        Trait.SEARCHED, Trait.SETS_UNITS,
     )
 
     dark: bool = setting(
@@ -220,12 +232,18 @@ class Settings:
     @property
     def preparation(self) -> Preparation:
         window = (self.window or DEFAULT_WINDOW) if self.local else 0
-        return Preparation(self.blur, self.flatten, self.local, window, self.dark and bool(self.flatten or self.local))
+        dark = self.dark and self.plane_has_polarity
+        return Preparation(self.blur, self.flatten, self.local, window, dark, self.ridges, self.local_entropy)
+
+    @property
+    def plane_has_polarity(self) -> bool:
+        """Whether `dark` changes the plane itself. Any other plane serves both polarities."""
+        return bool(self.flatten or self.local or self.ridges)
 
     @property
     def object_is_low(self) -> bool:
-        """The object's side of the threshold. A local plane is high on the object, whether dark or bright."""
-        return self.dark and not self.local
+        """The object's side of the threshold. Local rules and ridges are high on the object, dark or bright."""
+        return self.dark and not (self.local or self.ridges)
 
     def keywords(self) -> dict[str, Any]:
         """Every setting as a plain value that `changed` takes and JSON holds; of plug-ins, this method's."""

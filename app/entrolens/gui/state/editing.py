@@ -19,8 +19,8 @@ def edited(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """With the changes, and without what they make meaningless. A wrong value is a ValueError."""
     owners = [method.id for name in changes for method in takers(name, changes.get("method", settings.method))]
     settings = settings.for_method(changes.get("method", owners[0] if owners else settings.method))
-    # Flattening takes out a dark or a bright background, so the polarity then sets the units too.
-    if changes.keys() & having(Trait.SETS_UNITS) or ("dark" in changes and settings.flatten):
+    # Flattening and ridges make a plane for dark or for bright objects, so the polarity then sets the units too.
+    if changes.keys() & having(Trait.SETS_UNITS) or ("dark" in changes and (settings.flatten or settings.ridges)):
         settings = settings.reset(having(Trait.IN_UNITS))
     if owners or "thresholds" in changes:
         settings = settings.reset(having(Trait.BY_HAND))

@@ -136,6 +136,10 @@ def _axis_name(analysis: Analysis) -> str:
     settings = analysis.settings
     if settings.local:
         return f"t is the {RULES[settings.local].name} rule's {RULES[settings.local].constant}"
+    if settings.ridges:
+        return "t is a strength of ridges"
+    if settings.local_entropy:
+        return "t is a local entropy, in bits"
     if settings.prepares:
         return "t is in the prepared image's units"
     return f"t is on {channel_word(settings.channel)}" if channel_name(analysis) else ""

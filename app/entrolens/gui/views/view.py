@@ -102,7 +102,13 @@ def original_title(analysis: Analysis, plain: str = "Original", of_plane: bool =
     settings = analysis.settings
     if of_plane and has_own_plane(analysis):
         rule = RULES[settings.local] if settings.local else None
-        steps = (settings.blur and "blurred", settings.flatten and "flattened", rule and f"{rule.name} {rule.constant}")
+        steps = (
+            settings.blur and "blurred",
+            settings.flatten and "flattened",
+            rule and f"{rule.name} {rule.constant}",
+            settings.ridges and "ridges",
+            settings.local_entropy and "local entropy",
+        )
         return ", ".join([channel_name(analysis) or "Grey", *(str(step) for step in steps if step)])
     shown = untouched(analysis)
     is_stretched = shown.pixels.dtype == np.uint8 and (shown.low, shown.high) != (0, 255)
