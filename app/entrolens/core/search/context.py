@@ -21,6 +21,7 @@ from entrolens.core.search.sampling import sample_of
 from entrolens.core.settings import Settings
 
 NO_CUT = -1
+LEFT_OUT = 255  # the class of a surround, which is object in neither polarity
 # Classes also part at these shares of the pixels, closer together in the tails, to tell how far a mark is from a cut.
 _SHARES = 1 / (1 + np.exp(-np.linspace(-8, 8, 160)))
 _FINE_LEVELS = 4096
@@ -38,6 +39,11 @@ class ThresholdedPlane:
     terms: Floats  # [object above or below, method, term]
     at_probes: Bytes  # the classes at the few probes
     below: Array  # the share of the pixels in the classes up to each
+
+
+def on_object(classes: Array, cut: Array | int, low: Array | bool) -> Bools:
+    """The mask that a cut gives, of pixels with these classes."""
+    return ((classes > cut) ^ low) & (classes != LEFT_OUT)
 
 
 class SearchContext:

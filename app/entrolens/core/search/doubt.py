@@ -9,6 +9,7 @@ from entrolens.core.basics.arrays import Bools, Floats
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.channels import channel_word
 from entrolens.core.search import ranking
+from entrolens.core.search.offers import mask_at
 from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import Settings
 
@@ -25,15 +26,6 @@ def support(search: Search, beliefs: Floats, mask: Bools) -> float:
     return float(ranking.weights_of(beliefs) @ (search.table.agreement(mask) > _NEAR))
 
 
-def at_probes(search: Search, result: Result) -> Bools:
-    assert search.table is not None
-    sample = search.context.sample
-    rows, columns = np.divmod(search.table.places, len(sample.columns))
-    return result.plane.part((sample.rows[rows][None], sample.columns[columns][None])).mask(
-        result.cut, result.object_is_low
-    )[0]
-
-
 def doubt(
     search: Search, beliefs: Floats, first: int, settings: Settings, result: Result, missed: float = 0
 ) -> str | None:
@@ -44,7 +36,7 @@ def doubt(
     table = search.table
     if table is None:
         return None
-    mask = at_probes(search, result)
+    mask = mask_at(result, *search.context.sample.positions(table.places))
     agreement, best, wanted = table.agreement(mask)[first], table.settings(first), table.area[first]
     share = result.area / max(result.plane.size, 1)
     if missed > _MOST_MISSED and agreement < 0.9:

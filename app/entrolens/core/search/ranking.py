@@ -3,11 +3,13 @@
 A belief is the logarithm of a weight. docs/suggestions.md gives the reasons, and how the constants were chosen.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from entrolens.core.basics.arrays import Array, Floats
+from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.search.candidate_table import CandidateTable
 from entrolens.core.search.strokes import Strokes
 
@@ -18,12 +20,10 @@ class Constants:
     near_miss: float = 0.7  # what is left of a candidate's weight for a mark just on the wrong side
     steepness: float = 4.5  # how fast that falls with the mark's distance from the threshold
     tightness: float = 0.6  # how much a mark favours a smaller class that holds it
-    trust: float = 0.7  # how much the evidence still counts once the user corrects its first choice
 
 
 CONSTANTS = Constants()
-_CONFIRMING = 6  # so many marks on what is right already show that the user is not only correcting
-_MOST_CORRECTIONS = 12
+_STATED = 5.0
 _SAMPLING_TRUST = 1.5
 _VOTERS, _ALL_VOTERS = 64, 256
 _LIKENESS = 4  # agreement to this power: a mask speaks only for those that are nearly the same
@@ -44,39 +44,20 @@ def belief(table: CandidateTable, strokes: Strokes | None, constants: Constants 
     doubt = 1 / (1 + constants.steepness * strokes.distance)
     fits = np.log(np.where(strokes.wrong, constants.near_miss * doubt**2 + 0.003, np.sqrt(1 - doubt / 2)))
     fits = strokes.weights[:, None] * (strokes.averaging @ fits)
-    wrong = strokes.averaging @ strokes.wrong.astype(np.float32) > 0.5
     # If the marks sample their classes, a sample is likelier to fall in a small class that holds it.
-    held = (strokes.weights @ strokes.averaging) * np.stack([strokes.is_object, ~strokes.is_object]) @ ~strokes.wrong
+    held = (
+        (strokes.weights @ strokes.averaging)
+        * np.stack([strokes.marks.is_object, ~strokes.marks.is_object])
+        @ ~strokes.wrong
+    )
     tightness = -(held * np.log([table.area, 1 - table.area])).sum(axis=0)
-    sampled = prior + _SAMPLING_TRUST * fits.sum(axis=0) + constants.tightness * tightness
-    shown, met = consensus(table, prior), strokes.weights @ ~wrong
-    if met[shown] >= _CONFIRMING or met.max() >= max(_MOST_CORRECTIONS, 0.9 * strokes.weights.sum()):
-        return sampled
-    return _after_corrections(table, prior * constants.trust, shown, strokes, fits, wrong)
+    return prior + _SAMPLING_TRUST * fits.sum(axis=0) + constants.tightness * tightness
 
 
-def _after_corrections(
-    table: CandidateTable, held: Floats, shown: int, strokes: Strokes, fits: Floats, wrong: Array
-) -> Floats:
-    """Replay the marks as answers to the masks that were shown.
-
-    Someone who corrects marks an error even when the mask is the best there is, and leaves the rest as it is. So a
-    mark speaks for a candidate in inverse proportion to all that the candidate would change.
-    """
-    left, kinds = np.ones(len(fits), bool), (strokes.averaging @ strokes.is_object > 0.5).astype(int)
-    slack = 0.044 * np.minimum(table.area, 1 - table.area) ** 0.3  # the area on which even the best mask is wrong
-    for _ in range(_MOST_CORRECTIONS):
-        if not (errors := np.flatnonzero(left & wrong[:, shown])).size:
-            break
-        errors = errors[strokes.turns[errors] == strokes.turns[errors].min()]
-        changes = np.array(table.changes(table.mask(shown))) + slack / 2
-        # A mark tends to be of the kind that there is more to mend of.
-        answers = fits[errors] + (np.log(changes) / 2 - 1.5 * np.log(changes.sum(axis=0)))[kinds[errors]]
-        next_one = (np.exp(answers) @ weights_of(held)).argmax()  # where the order is not known, the likeliest
-        unmet = np.count_nonzero(~left & wrong[:, shown] & (kinds == kinds[errors[next_one]]))
-        held = held + answers[next_one] / (1 + unmet / 3)  # the same complaint again says less
-        left[errors[next_one]], shown = False, consensus(table, held)
-    return held + fits[left].sum(axis=0) / 3
+def preference(table: CandidateTable, stated: Mapping[str, Any]) -> Floats:
+    """For the polarity and the channel that the user has set by hand."""
+    own = {"dark": table.dark, "channel": np.array([one.plane.channel for one in table.planes])[table.plane]}
+    return sum((_STATED * (own[name] == stated[name]) for name in own if name in stated), np.zeros(len(table)))
 
 
 def weights_of(beliefs: Floats) -> Floats:
@@ -100,13 +81,27 @@ def consensus(table: CandidateTable, beliefs: Floats) -> int:
 
 
 def different(
-    table: CandidateTable, beliefs: Floats, count: int, first: int | None = None, alike: float = _ALIKE
+    table: CandidateTable,
+    beliefs: Floats,
+    count: int,
+    beside: Bools | None = None,
+    allowed: Bools | None = None,
+    alike: float = _ALIKE,
 ) -> list[int]:
-    """The consensus, and then each time the mask that best stands for the believed ones that have none yet."""
-    taken = [_simplest_like(table, beliefs, consensus(table, beliefs)) if first is None else first]
+    """Each time, the mask that best stands for the believed ones that have none yet.
+
+    They differ from the mask `beside`, given at the probes. Without one, the first is the consensus.
+    """
+    if allowed is not None:
+        if not allowed.any():
+            return []
+        beliefs = np.where(allowed, beliefs, -np.inf)
+    taken = [_simplest_like(table, beliefs, consensus(table, beliefs))] if beside is None else []
+    first = table.mask(taken[0]) if beside is None else beside
     # Beside a large mask, all masks of a few specks look the same.
-    unseen = _UNSEEN * min(table.area[taken[0]], 1 - table.area[taken[0]])
-    closest = table.agreement(table.mask(taken[0]), unseen)
+    unseen = _UNSEEN * min(table.weights @ first, table.weights @ ~first)
+    closest = np.where(np.isfinite(beliefs), table.agreement(first, unseen), 1)
+    closest[taken] = 1
     chosen, weights = voters(beliefs * _OPEN_MIND, _ALL_VOTERS)
     likeness = table.agreements(chosen, unseen) ** _LIKENESS
     while len(taken) < count:
@@ -127,7 +122,7 @@ def different(
 def refinements(table: CandidateTable, beliefs: Floats, around: int, count: int) -> list[int]:
     """`around` itself, and then masks near it that still differ to the eye."""
     nearness = _LIKENESS * 2 * np.log(table.agreement(table.mask(around)).clip(1e-3))
-    return different(table, beliefs / 2 + nearness, count, around, alike=0.96)
+    return [around, *different(table, beliefs / 2 + nearness, count - 1, table.mask(around), alike=0.96)]
 
 
 def _simplest_like(table: CandidateTable, beliefs: Floats, index: int) -> int:

@@ -33,6 +33,11 @@ class Sample:
     def take(self, array: Array) -> Array:
         return _taken(array, self.rows, self.columns)
 
+    def positions(self, places: Array) -> tuple[Array, Array]:
+        """The rows and columns in the whole image of these flat indices of the sample."""
+        rows, columns = np.divmod(places, len(self.columns))
+        return self.rows[rows], self.columns[columns]
+
     def nearest(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         """The places in a sample without tiles that stand for these rows and columns of the whole image."""
         down, across = (

@@ -21,10 +21,9 @@ _HEAVIEST = 4  # a stroke's pixels are alike, so the longest counts as this many
 class Strokes:
     wrong: Bools  # [pixel, candidate]
     distance: Floats  # the same: the area between the pixel's value and the threshold, over the mask's own area
-    is_object: Bools  # [pixel]
+    marks: Marks  # those pixels
     averaging: Floats  # [stroke, pixel]
     weights: Floats  # [stroke]
-    turns: Array  # [stroke]
 
     @classmethod
     def of(cls, marks: Marks, context: SearchContext, table: CandidateTable) -> "Strokes | None":
@@ -36,7 +35,7 @@ class Strokes:
         marks = marks.at_most(_MOST_LOOKED_AT)
         numbers, cells = _numbered(marks)
         chosen = _some_of_each(numbers)
-        marks, (kept, firsts, numbers) = marks.where(chosen), np.unique(numbers[chosen], True, True)
+        marks, (kept, numbers) = marks.where(chosen), np.unique(numbers[chosen], return_inverse=True)
         classes = table.classes_at(_stand_ins(marks, context)).T.astype(np.intp)
         planes = np.arange(classes.shape[1])
         ranks = (table.below[planes, classes] + np.where(classes > 0, table.below[planes, classes - 1], 0)) / 2
@@ -46,11 +45,20 @@ class Strokes:
         return cls(
             inside != marks.is_object[:, None],
             (gaps / np.minimum(table.area, 1 - table.area)).astype(np.float32),
-            marks.is_object,
+            marks,
             members / members.sum(axis=1, keepdims=True),
             np.sqrt(cells[kept]).clip(max=_HEAVIEST),
-            marks.turns[firsts],
         )
+
+    def satisfied(self, wrong: Bools) -> Bools:
+        """From [pixel, ...] to [stroke, ...]."""
+        return self.averaging @ wrong.astype(np.float32) < 0.5
+
+    def opposite(self) -> Bools:
+        """The candidates that get most of each painted kind wrong."""
+        kinds = (self.marks.is_object == kind for kind in np.unique(self.marks.is_object))
+        shares = self.weights @ self.averaging
+        return np.all([shares[kind] @ self.wrong[kind] > shares[kind].sum() / 2 for kind in kinds], axis=0)
 
 
 def _numbered(marks: Marks) -> tuple[Array, Array]:
@@ -64,8 +72,8 @@ def _numbered(marks: Marks) -> tuple[Array, Array]:
     touched[cells] = True
     labels, _ = ndimage.label(touched, np.pad(np.ones((1, 3, 3)), ((1, 1), (0, 0), (0, 0))))
     groups = labels[cells]
-    alone = (np.bincount(groups)[groups] < _SMALLEST_DAB) & (marks.turns == 0)
-    keys = np.where(alone, -1 - np.arange(len(marks)), marks.turns.astype(np.int64) * labels.size + groups)
+    alone = np.bincount(groups)[groups] < _SMALLEST_DAB
+    keys = np.where(alone, -1 - np.arange(len(marks)), groups)
     numbers = np.unique(keys, return_inverse=True)[1]
     visited = np.unique(numbers * labels.size + np.ravel_multi_index(cells, labels.shape))
     return numbers, np.bincount(visited // labels.size)

@@ -1,20 +1,25 @@
 """Good settings for one image, with no truth."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.progress import report
+from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
+from entrolens.core.masks.result import Result
+from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
 from entrolens.core.search import ranking
 from entrolens.core.search.candidate_table import CandidateTable
-from entrolens.core.search.candidates import described
+from entrolens.core.search.candidates import described, respected
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
+from entrolens.core.search.offers import Offers, offers
 from entrolens.core.search.strokes import Strokes
-from entrolens.core.settings import DEFAULTS, Settings
+from entrolens.core.settings import DEFAULTS, Settings, Stage, for_one_method, in_stages
 
 MOST_SUGGESTIONS = 100
 
@@ -56,14 +61,54 @@ class Search:
         assert self.table is not None
         return ranking.belief(self.table, Strokes.of(marks, self.context, self.table) if marks else None, constants)
 
-    def best(self, marks: Marks | None, count: int) -> list[Settings]:
+    def offers(
+        self,
+        marks: Marks | None,
+        current: Settings | None = None,
+        current_result: Result | ColourResult | None = None,
+        count: int = 6,
+        stated: Mapping[str, Any] = MappingProxyType({}),
+    ) -> Offers:
+        """With `current`, only alternatives to its mask. That is computed here unless `current_result` has it.
+
+        `stated` has `dark` or `channel`, if the user has set them by hand.
+        """
+        if self.table is None:
+            return Offers()
+        if current is not None and current_result is None:
+            uncleaned = current.reset(in_stages(Stage.OBJECTS))
+            current_result = Pipeline(self.context.image, self.context.selection).final(uncleaned)
+        strokes = Strokes.of(marks, self.context, self.table) if marks else None
+        return offers(self.context, self.table, strokes, current_result, count, stated)
+
+    def best(
+        self,
+        marks: Marks | None,
+        count: int,
+        current: Settings | None = None,
+        stated: Mapping[str, Any] = MappingProxyType({}),
+    ) -> list[Settings]:
         if self.table is None:
             return []
-        return list(map(self.table.settings, ranking.different(self.table, self.belief(marks), count)))
+        return list(map(self.table.settings, self.offers(marks, current, None, count, stated).indices))
 
 
-def suggest(image: Any, marks: Any = None, count: int = 6, valid: Any = None) -> list[Suggestion]:
-    """Different plausible masks, the likeliest first. In `marks`, 1 is object, −1 background and 0 unmarked."""
+def suggest(
+    image: Any, marks: Any = None, count: int = 6, valid: Any = None, current: Mapping[str, Any] | None = None
+) -> list[Suggestion]:
+    """Different plausible masks, the likeliest first. In `marks`, 1 is object, −1 background and 0 unmarked.
+
+    With `current`, the keywords in use, they are alternatives to that mask.
+    """
     picture, count = as_image(image), checks.whole("count", count, 1, MOST_SUGGESTIONS)
     marked = None if marks is None else Marks.of(marks, picture.pixels.shape)
-    return list(map(Suggestion, Search.of(SearchContext(picture, DEFAULTS, valid)).best(marked, count)))
+    in_use = None if current is None else _settings_in_use(current)
+    search = Search.of(SearchContext(picture, respected(in_use or DEFAULTS), valid))
+    return list(map(Suggestion, search.best(marked, count, in_use)))
+
+
+def _settings_in_use(current: Any) -> Settings:
+    if not isinstance(current, Mapping):
+        raise ValueError(f"current must be a dict of keywords, as a suggestion's are, not a {type(current).__name__}")
+    keywords = dict(current)
+    return for_one_method(keywords.pop("method", DEFAULTS.method), keywords)

@@ -96,7 +96,7 @@ class SuggestionJob:
         if isinstance(around, int):
             chosen = ranking.refinements(table, beliefs, around, TILES)
         else:
-            chosen = ranking.different(table, beliefs, 1 if request.about else TILES)
+            chosen = list(search.offers(request.marks, count=1 if request.about else TILES).indices)
         tiles, sample = [], self._context.sample
         for index in chosen if isinstance(around, int) else (self._other_pages.steadiest(table, one) for one in chosen):
             settings = table.settings(index).taking(in_stages(Stage.OBJECTS), request.base)
@@ -105,7 +105,7 @@ class SuggestionJob:
             )
             tile = Tile(settings, float(table.area[index]), None if sample.is_tiled else rough)
             tiles.append(tile if request.about else self._maker(request).kept(settings) or tile)
-        if (about := request.about) is None:
+        if (about := request.about) is None or not chosen:
             return Suggestions(request, tuple(tiles), False)
         missed = about.marked.missed(about.result.cut, about.result.object_is_low) if about.marked else 0
         return Suggestions(

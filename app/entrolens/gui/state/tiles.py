@@ -8,7 +8,7 @@ from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.cleaning import Cleaned, packed
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.search.candidates import on_sample
-from entrolens.core.search.context import SearchContext
+from entrolens.core.search.context import SearchContext, on_object
 from entrolens.core.search.sampling import Sample, sample_of
 from entrolens.core.settings import Settings
 
@@ -28,7 +28,7 @@ class SampledMask:
 
     def sample(self, rows: Array, columns: Array) -> Bools:
         down, across = self.taken.nearest(rows, columns)
-        mask = (self.classes[down][:, across] > self.cut) ^ self.low
+        mask = on_object(self.classes[down][:, across], self.cut, self.low)
         return mask if self.taken.selection is None else mask & self.taken.selection[down][:, across]
 
 
