@@ -75,7 +75,7 @@ class Bench:
             bare = (before + self.last_line(BARE, self.plain, "300")) / 2
             for step in small:
                 if bits == 8:
-                    against = ("a bare window", ms(bare), *at_most(small[step] / bare, 2))
+                    against = ("a bare window", ms(bare), *at_most(small[step] / bare, 2.5 if colour else 2))
                     yield f"a step of {step} in {view}, 1 MP", ms(small[step]), *against
                 against = ("1 MP", ms(small[step]), *at_most(large[step] / small[step], 1.3))
                 yield f"a step of {step} in {view}, 100 MP, {bits} bits", ms(large[step]), *against

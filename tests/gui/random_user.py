@@ -137,6 +137,8 @@ class RandomUser(User):
         for figure in self.window.figures.values():
             figure.hide()
         self.window.plugins.load(self._plugin)
+        for view in ("colour", "suggestions", "lab"):
+            getattr(self.window.views, view)
         self.wait().session.change(method="tsallis")
         self.session.show(view="compare", compare_all=True, side_open=True, entropies=True)
         self.wait().session.show(view="explore", compare_all=False, side_open=False, entropies=False)

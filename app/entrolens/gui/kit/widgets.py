@@ -65,6 +65,14 @@ def column(*items: Item | tuple[Item, int], margin: int = 0, spacing: int = 6) -
     return _filled(QVBoxLayout(), items, margin, spacing)
 
 
+def set_shown(widget: QWidget, shown: bool) -> None:
+    """Qt would hand the focus of a widget that is hidden to some other control, which then shows a ring unasked."""
+    focused = widget.window().focusWidget()
+    if not shown and focused is not None and (focused is widget or widget.isAncestorOf(focused)):
+        widget.window().setFocus()
+    widget.setVisible(shown)
+
+
 def holding(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QWidget
 
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.export.exporting import Exporter
+from entrolens.gui.main.views import Views
 from entrolens.gui.panels.lesson import LessonCard
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.player import Player
 from entrolens.gui.state.plugins import Plugins
 from entrolens.gui.state.session import Session
-from entrolens.gui.views.compare import CompareView
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Parts:
     exporter: Exporter
     viewport: Viewport
     player: Player
-    compare: CompareView
+    views: Views
     lesson: LessonCard
     show_tuning: Callable[[], None]
     show_batch: Callable[[], None]

@@ -96,7 +96,7 @@ def _file(parts: Parts) -> Menu:
         return session.source is not None and session.source.path is not None
 
     def save_ranking(analysis: Analysis) -> None:
-        exporter.save_ranking(analysis, parts.compare.order)
+        exporter.save_ranking(analysis, parts.views.compare.order)
 
     exports = [
         export("save-result", "&Mask…", exporter.save_result, Keys.Save),

@@ -56,8 +56,9 @@ class LessonGuide(QObject):
             "sketch": explain.sketches[0],
             "terms": explain.terms,
             "manual": bar.value,
-            "fuse": self._views.colour.fuse,
         }
+        if name == "fuse":
+            return self._views.colour.fuse
         if name in parts:
             return parts[name]
         return self._steps.reveal(name) if name in DECLARED else bar.sliding  # else it is the method's parameter

@@ -77,7 +77,7 @@ class MainWindow(QMainWindow):
         actions = Actions(self)
         self._build(actions)
         parts = Parts(
-            self, session, self.opener, self.plugins, self.exporter, self.viewport, self.player, self.views.compare,
+            self, session, self.opener, self.plugins, self.exporter, self.viewport, self.player, self.views,
             self.side.lesson, self.show_tuning, self.show_batch, self.show_figure, self.save_sweep, self.leave,
             self.toggle_full_screen,
         )  # fmt: skip
@@ -248,15 +248,19 @@ class MainWindow(QMainWindow):
             self.notices.complain(self._preferences.problem)
 
     def _lay_out_as(self, left: Remembered, size: tuple[int, int] | None) -> None:
-        states = {name: QByteArray.fromBase64(state.encode()) for name, state in left.layout.items()}
+        states = self._layout = {name: QByteArray.fromBase64(state.encode()) for name, state in left.layout.items()}
         if size or "window" not in states or not self.restoreGeometry(states["window"]):
             room = self.screen().availableSize()
             fitting = (min(_FIRST_SIZE[0], room.width() - _FRAME[0]), min(_FIRST_SIZE[1], room.height() - _FRAME[1]))
             self.resize(*(size or (fitting if self._preferences else _FIRST_SIZE)))
         self._share_the_width(self.width())
-        for parts in self.findChildren(QSplitter):
-            if parts.objectName() in states:
-                parts.restoreState(states[parts.objectName()])
+        self._restore_splitters(self)
+        self.views.built.connect(self._restore_splitters)
+
+    def _restore_splitters(self, root: QWidget) -> None:
+        for parts in root.findChildren(QSplitter):
+            if parts.objectName() in self._layout:
+                parts.restoreState(self._layout[parts.objectName()])
                 parts.setHandleWidth(GAP)  # an older release's state has its own
 
     def _share_the_width(self, width: int) -> None:
@@ -269,7 +273,7 @@ class MainWindow(QMainWindow):
     def _as_left(self) -> Remembered:
         session, source = self.session, self.session.source
         states = {part.objectName(): part.saveState() for part in self.findChildren(QSplitter) if part.objectName()}
-        states["window"] = self.saveGeometry()
+        states = self._layout | states | {"window": self.saveGeometry()}
         return Remembered(
             session.settings,
             session.look,

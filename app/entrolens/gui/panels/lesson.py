@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 from entrolens.core.settings import Stage
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.lessons import Lesson, Step, load_lesson
-from entrolens.gui.kit.widgets import button, column, label, row
+from entrolens.gui.kit.widgets import button, column, label, row, set_shown
 from entrolens.gui.state.look import pictures_as_asked
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
@@ -116,7 +116,7 @@ class LessonCard(QFrame):
             self._set_up(self.lesson.steps[index])
 
     def _show_step(self) -> None:
-        self.setVisible(self.lesson is not None)
+        set_shown(self, self.lesson is not None)
         if self.lesson is None:
             return
         index, steps, interrupts = self.index, self.lesson.steps, len(self._visits) > 1

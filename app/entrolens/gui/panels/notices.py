@@ -111,7 +111,14 @@ def _notices_of(analysis: Analysis) -> list[Notice]:
         notices.append(Notice("reason", in_words(reason)))
     if origin_of(analysis.source.image).may_be_pages:
         how = " ".join(note for note in analysis.source.image.notes if OFFER in note)
-        notices.append(Notice("pages", in_words(how), "Read as pages", "If the planes are separate images"))
+        notices.append(
+            Notice(
+                "pages",
+                f"{in_words(how).strip()} They may be separate images.",
+                "Read as pages",
+                "If the planes are separate images",
+            )
+        )
     if shows_result and analysis.remedy:
         tip = "Gather this share of the pixels at each end into the histogram's end bins"
         notices.append(Notice("crowded", CROWDED, f"Clip {analysis.remedy:g} %", tip))

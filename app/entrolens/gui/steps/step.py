@@ -5,7 +5,19 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QFormLayout, QFrame, QWidget
 
 from entrolens.core.settings import DECLARED, Stage, Trait, in_stages
-from entrolens.gui.kit.widgets import GAP, RIGHT, Elided, Fold, column, holding, icon_button, label, row, set_tip
+from entrolens.gui.kit.widgets import (
+    GAP,
+    RIGHT,
+    Elided,
+    Fold,
+    column,
+    holding,
+    icon_button,
+    label,
+    row,
+    set_shown,
+    set_tip,
+)
 from entrolens.gui.kit.wording import summary
 from entrolens.gui.state.editing import can_be_set
 from entrolens.gui.state.session import Session
@@ -44,7 +56,7 @@ class Step(QFrame):
         self.common, self.rare = _form(), _form()
         for name, control in self.controls.items():
             form = self.rare if DECLARED[name].traits & Trait.RARE else self.common
-            form.addRow(control.label, control.widget) if control.label else form.addRow(control.widget)
+            add_row(form, control.label, control.widget)
         self.more = Fold("More", "Settings that are seldom needed", lambda _: self.follow())
         self.more.setVisible(self.rare.rowCount() > 0)
         self._folded = holding(self.rare)
@@ -75,7 +87,7 @@ class Step(QFrame):
         if (followed := (self.is_open, unfolded, applies, values, effective.fuse)) == self._followed:
             return
         self._followed = followed
-        self.body.setVisible(self.is_open)
+        set_shown(self.body, self.is_open)
         self._folded.setVisible(unfolded)
         self._arrow.setText("▾" if self.is_open else "▸")
         in_view = set()
@@ -109,6 +121,15 @@ class Step(QFrame):
 
     def _reset(self) -> None:
         self.session.change(**{name: DECLARED[name].default for name in self._names})
+
+
+def add_row(form: QFormLayout, text: str, control: QWidget) -> None:
+    if not text:
+        form.addRow(control)
+        return
+    before = label(text)
+    before.setMinimumHeight(control.sizeHint().height())  # or it would sit higher than the control's own text
+    form.addRow(before, control)
 
 
 def _form() -> QFormLayout:

@@ -20,6 +20,7 @@ from entrolens.gui.kit.widgets import (
     row,
     scrolling,
     set_checked,
+    set_shown,
     set_tip,
     tool_button,
 )
@@ -27,7 +28,7 @@ from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
 from entrolens.gui.steps.method_list import MethodList
-from entrolens.gui.steps.step import Step
+from entrolens.gui.steps.step import Step, add_row
 
 _WIDTH, _LEAST_WIDTH = 32, 28  # in digits
 
@@ -48,7 +49,7 @@ class ImageStep(Step):
             "Shuffle pixels", lambda on: session.show(shuffled=on), "The same histogram, and another picture"
         )
         for name, widget in (("True mask", self._open_truth), ("True mask", self._truth), ("Score", self.score)):
-            self.common.addRow(name, widget)
+            add_row(self.common, name, widget)
         self.rare.addRow(self.shuffle)
 
     def applies(self, name: str) -> bool:
@@ -104,7 +105,7 @@ class ThresholdStep(Step):
         super().follow()
         look = self.session.look
         for part in (self.methods, self.all_methods):  # the suggestions choose their own methods
-            part.setVisible(look.view != "suggestions")
+            set_shown(part, look.view != "suggestions")
         self.state.setText(REGISTRY[self.session.settings.method].name)
         self.all_methods.setText("Short list" if look.all_methods else f"All {len(REGISTRY)} methods…")
 
