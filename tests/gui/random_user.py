@@ -42,14 +42,13 @@ from entrolens.core.search.sampling import sample_of
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.gui.canvas.canvas import Canvas
-from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
 from entrolens.gui.state import suggestion_job, tiles
 from entrolens.gui.state.player import FRAME_TIME
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
-from tests.gui.user import LEFT, User, drawn, rgb
+from tests.gui.user import LEFT, User, drawn
 from tests.support import dots, labelled_folders, save
 
 KEYS = [
@@ -304,6 +303,7 @@ class RandomUser(User):
         view = "colour" if session.fuses else "explore"
         display = left.display if left.display == "both" else "mask"
         session.show(view=view, display=display, tiles="mask", errors=left.errors and not session.analysis.scores)
+        session.show(strokes=False, touch_ups_apart=False)
         analysis = self.wait().session.analysis
         canvas, fuse = views.colour.fused if session.fuses else views.explore.picture.result, analysis.settings.fuse
         assert canvas.isVisible()
@@ -312,15 +312,13 @@ class RandomUser(User):
             flipped = left.black_on_white and result.classes == 2
             expected = palette(result.classes, fuse)[1 - labels if flipped else labels]
             wrong = (screen != expected).any(axis=2)
-            if analysis.marks:  # they have a dark rim
-                wrong &= (screen != rgb(OBJECT_MARK)).any(axis=2) & (screen != rgb(BACKGROUND_MARK)).any(axis=2)
-                wrong &= np.abs(screen - 0.3 * expected).max(axis=2) > 2
             # Near its natural size, Qt may round a pixel's edge the other way.
             natural = 1 <= canvas.viewport.placed_in(canvas.area).width() / canvas.viewport.width <= 1.5
             if valid is None and not natural and wrong.size:
                 assert not wrong.any(), (analysis.source.title, analysis.settings.essentials(), screen[wrong][:9])
                 self.looks += 1
         session.show(view=left.view, display=left.display, tiles=left.tiles, errors=left.errors)
+        session.show(strokes=left.strokes, touch_ups_apart=left.touch_ups_apart)
 
     def _fresh_share(self, tile, fresh):
         """A preview is held to its own pixels: on all of them its method may pick another threshold."""

@@ -2,6 +2,7 @@ import csv
 import json
 import shlex
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,7 +15,9 @@ from PySide6.QtWidgets import QApplication
 
 import entrolens
 from entrolens.cli.main import main
+from entrolens.core.settings import DEFAULTS
 from entrolens.gui.startup.application import running
+from entrolens.gui.state.look import Look
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
 from tests.gui.user import LEFT, PLAIN, User, shows
@@ -225,20 +228,22 @@ def test_the_window_reopens_as_it_was_left(qtbot, tmp_path, monkeypatch):
         assert window.opener.recent == [images / "scene0.png"] and not window.session.history.past
 
 
+def with_newer_keys(stored):
+    """Those that came after a file was stored get their defaults."""
+    defaults = json.loads(json.dumps({"settings": DEFAULTS.keywords(), "look": asdict(Look())}))
+    return stored | {part: defaults[part] | stored[part] for part in defaults}
+
+
 def test_version_1_preferences_open_whole(tmp_path):
     preferences = Preferences(Path(shutil.copy(STORED / "preferences-1.json", tmp_path)))
     preferences.save(preferences.load())
     assert preferences.problem is None
     expected = json.loads((STORED / "preferences-1.json").read_text())
-    expected["settings"] |= {"local": None, "window": None, "as_pages": False}  # new keys get their defaults
-    expected["settings"] |= {"r": 0.5, "kappa": 0.5, "order": 0.8}
     look = expected["look"]
     assert (look.pop("overlay"), look["side"], look["side_open"]) == (True, "options", False)
     expected |= {"version": 2, "fuse": look.pop("fuse")}
     look |= {"display": "overlay", "tiles": "overlay", "side": "explain"}
-    look |= {"plane": False, "black_on_white": False, "folded": [], "auto_contrast": True, "contrast": None}
-    look |= {"step": "threshold", "entropies": False, "used": [], "all_methods": False}
-    assert json.loads((tmp_path / "preferences-1.json").read_text()) == expected
+    assert json.loads((tmp_path / "preferences-1.json").read_text()) == with_newer_keys(expected)
 
 
 @pytest.mark.parametrize(
@@ -266,7 +271,7 @@ def test_version_2_preferences_open_whole(tmp_path):
     preferences.save(preferences.load())
     assert preferences.problem is None
     saved, stored = (json.loads((folder / "preferences-2.json").read_text()) for folder in (tmp_path, STORED))
-    assert saved == stored
+    assert saved == with_newer_keys(stored)
 
 
 @pytest.mark.parametrize(("text", "kept_as"), [('{"version": 3}', "p.json"), ('{"version": 1, "se', "p.bak")])

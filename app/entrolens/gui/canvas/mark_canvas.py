@@ -1,18 +1,18 @@
 """A canvas on which marks are painted while a brush is chosen."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QCursor, QMouseEvent, QPainter, QPen, QPolygonF
 
 from entrolens.core.masks.marks import BACKGROUND, OBJECT, UNMARKED, stroke
+from entrolens.gui.canvas.brush_cursor import brush_cursor
 from entrolens.gui.canvas.canvas import Canvas
+from entrolens.gui.canvas.pictures import STROKE_OPACITY
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK, Themes
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.tools import BRUSHES, HINTS, Tool
 
-# Radii on screen. A brush is fine, so that it stays inside a thin object; its marks are drawn thicker.
-_BRUSH, _ERASER = 1.0, 10.0
-_COLOURS = {OBJECT: OBJECT_MARK, BACKGROUND: BACKGROUND_MARK, UNMARKED: "#90ffffff"}
+_COLOURS = {OBJECT: OBJECT_MARK, BACKGROUND: BACKGROUND_MARK, UNMARKED: "white"}
 
 
 class MarkCanvas(Canvas):
@@ -28,15 +28,21 @@ class MarkCanvas(Canvas):
     def follow_tool(self) -> None:
         tool = self._session.tools.in_hand
         self._brush, self._line = self._session.tools.brush, []
-        self.setCursor(Qt.CursorShape.CrossCursor if self.takes(tool) else self.idle_cursor)
+        self.setCursor(self._cursor_for(tool))
         self.setStatusTip(HINTS[tool] if self.takes(tool) else self.idle_hint)
+
+    def _cursor_for(self, tool: Tool) -> QCursor | Qt.CursorShape:
+        if self._brush is not None:
+            return brush_cursor(self._session.tools.diameter, _COLOURS[self._brush], self.devicePixelRatioF())
+        return Qt.CursorShape.CrossCursor if self.takes(tool) else self.idle_cursor
 
     def takes(self, tool: Tool) -> bool:
         return tool in BRUSHES
 
     def draw_over(self, painter: QPainter) -> None:
         if self._line and self._brush is not None:
-            width = 2 * _ERASER if self._brush == UNMARKED else 5
+            width = self._session.tools.diameter
+            painter.setOpacity(STROKE_OPACITY)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(
                 QPen(QColor(_COLOURS[self._brush]), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
@@ -60,7 +66,7 @@ class MarkCanvas(Canvas):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         line, self._line, view = self._line, [], self.viewport
         if line:
-            radius = (_ERASER if self._brush == UNMARKED else _BRUSH) * view.width / view.placed_in(self.area).width()
+            radius = self._session.tools.diameter / 2 * view.width / view.placed_in(self.area).width()
             shape = (view.height, view.width)
             self._session.paint(shape, stroke(shape, [(point.x(), point.y()) for point in line], radius))
             self.update()

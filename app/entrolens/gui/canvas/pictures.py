@@ -1,6 +1,5 @@
 """What a canvas can show. Each picture turns the pixels on screen into one layer; equal ones draw alike."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -22,7 +21,8 @@ TINT, COOL_TINT = "#ff5a1f", "#00c8ff"
 LEFT_OUT = "#4a5f80"
 # Orange and blue differ in lightness as well as in hue.
 ONLY_FIRST, ONLY_SECOND = "#ffa41b", "#2479e0"
-_MOST_DRAWN = 50_000  # marks of each kind
+STROKE_OPACITY = 0.6
+_MOST_DRAWN = 20_000  # marks of each kind
 _CLASS_TINTS = ("#0072b2", "#00a676", "#f0d020", "#ff5a1f", "#cc79a7", "#56b4e9", "#8a6dff", "#ffffff")
 
 
@@ -195,24 +195,25 @@ class Tint:
 
 @dataclass(frozen=True)
 class Marked:
-    """Each mark goes to the nearest pixel on screen, and is thickened there, so that a single one shows at any zoom."""
+    """Strokes that can be seen through. One that is finer than the screen's pixels still shows."""
 
     marks: Marks
 
     def layer(self, grid: Grid) -> QImage:
-        marks, labels = self.marks.at_most(_MOST_DRAWN), np.zeros((len(grid.rows), len(grid.columns)), np.uint8)
-        (rows, columns), step = marks.positions, np.ptp(grid.columns[:2]) * grid.thinned
-        seen = (rows >= grid.rows[0] - step) & (rows <= grid.rows[-1] + step)
-        seen &= (columns >= grid.columns[0] - step) & (columns <= grid.columns[-1] + step)
-        cells = (np.searchsorted(grid.rows, rows[seen]), np.searchsorted(grid.columns, columns[seen]))
-        kinds = np.zeros((len(labels) + 1, labels.shape[1] + 1), np.uint8)
-        kinds[cells] = 2 + marks.is_object[seen]
-        down, across = np.nonzero(kinds)
-        reach = round(1.4 * len(grid.columns) / grid.target.width())
-        for size, label in ((reach + (reach > 0), 1), (reach, kinds[down, across])):  # a dark rim, then the colour
-            for dy, dx in itertools.product(range(-size, size + 1), repeat=2):
-                labels[(down + dy).clip(0, len(labels) - 1), (across + dx).clip(0, labels.shape[1] - 1)] = label
-        return _indexed(labels, [0, _rgba("black", 0.7), _rgba(BACKGROUND_MARK), _rgba(OBJECT_MARK)])
+        marks, (rows, columns) = self.marks, (grid.rows, grid.columns)
+        kinds = np.zeros((len(rows), len(columns)), np.uint8)
+        firsts = np.searchsorted(marks.places, rows * marks.shape[1])
+        ends = np.searchsorted(marks.places, (rows + 1) * marks.shape[1])
+        held = np.flatnonzero(ends > firsts)
+        wanted = rows[held, None] * marks.shape[1] + columns
+        found = np.searchsorted(marks.places, wanted).clip(max=len(marks) - 1)
+        kinds[held] = np.where(marks.places[found] == wanted, 1 + marks.is_object[found], 0)
+        if grid.thinned:  # marks between the sampled pixels go to the nearest ones
+            few = marks.at_most(_MOST_DRAWN)
+            down, across = few.positions
+            seen = (down >= rows[0]) & (down <= rows[-1]) & (across >= columns[0]) & (across <= columns[-1])
+            kinds[np.searchsorted(rows, down[seen]), np.searchsorted(columns, across[seen])] = 1 + few.is_object[seen]
+        return _indexed(kinds, [0, _rgba(BACKGROUND_MARK, STROKE_OPACITY), _rgba(OBJECT_MARK, STROKE_OPACITY)])
 
 
 def with_marks(pictures: Sequence[Picture], marks: Marks | None) -> list[Picture]:

@@ -33,13 +33,14 @@ class Floating(QFrame):
             self.place()
         return super().event(event)
 
-    def wanted_width(self) -> int:
+    def wanted_width(self, room: int) -> int:
         return self.sizeHint().width()
 
     def place(self) -> None:
         anchor, parent = self._anchor, self.parentWidget()
         assert parent is not None
-        width = min(self.wanted_width(), anchor.width() - 2 * GAP, _WIDEST * self.fontMetrics().horizontalAdvance("0"))
+        room = min(anchor.width() - 2 * GAP, _WIDEST * self.fontMetrics().horizontalAdvance("0"))
+        width = min(self.wanted_width(room), room)
         height = self.heightForWidth(width) if self.hasHeightForWidth() else self.sizeHint().height()
         height = min(height, anchor.height() - 2 * GAP)
         top = GAP if self._at_top else anchor.height() - height - GAP

@@ -47,7 +47,7 @@ class Notices(Floating):
         session.computed.connect(self._read)
         suggester.updated.connect(self._show)
 
-    def wanted_width(self) -> int:
+    def wanted_width(self, room: int) -> int:
         buttons = sum(one.sizeHint().width() + GAP for one in (self.remedy, self.close_button) if not one.isHidden())
         return self.fontMetrics().horizontalAdvance(self.text.text()) + buttons + 3 * GAP
 

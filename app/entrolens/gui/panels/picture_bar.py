@@ -6,7 +6,6 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QWidget
 
 from entrolens.gui.kit.actions import Actions
-from entrolens.gui.kit.floating import Floating
 from entrolens.gui.kit.widgets import DropDown, Tabs, row, set_tip
 from entrolens.gui.state.look import DISPLAYS
 from entrolens.gui.state.session import Session
@@ -19,7 +18,6 @@ DISPLAY_WORDS = {
     "mask": ("Mask", "The mask, as it is saved"),
     "both": ("Both", "The image and the mask, side by side"),
 }
-BRUSH_WORDS = {Tool.OBJECT: "Object", Tool.BACKGROUND: "Background", Tool.ERASER: "Eraser"}
 
 
 def display_tabs(session: Session, name: str, displays: Sequence[str]) -> Tabs:
@@ -63,14 +61,3 @@ class PictureBar(QWidget):
 
     def _follow(self) -> None:
         self.narrow.value = self._session.look.display
-
-
-class BrushBar(Floating):
-    """It lies over the picture's top edge while a brush is in hand."""
-
-    def __init__(self, picture: QWidget, session: Session, actions: Actions) -> None:
-        super().__init__(picture, at_top=True)
-        self.buttons = {tool: actions.button(tool, text) for tool, text in BRUSH_WORDS.items()}
-        self.setLayout(row(*self.buttons.values(), margin=3, spacing=0))
-        self.hide()
-        session.tools.changed.connect(lambda: self.setVisible(session.tools.brush is not None))

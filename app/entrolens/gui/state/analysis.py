@@ -51,6 +51,11 @@ class Analysis:
         return self.results[self.settings.method]
 
     @property
+    def strokes(self) -> Marks | None:
+        """The marks, unless they are hidden."""
+        return self.marks if self.look.strokes else None
+
+    @property
     def final(self) -> Result | ColourResult:
         return self.fusion or self.result
 

@@ -37,6 +37,8 @@ class Look:
     auto_contrast: bool = True
     contrast: tuple[float, ...] | None = None  # by hand: the image's values to show as black and as white
     shuffled: bool = False
+    strokes: bool = True  # whether the marks are drawn
+    touch_ups_apart: bool = False  # whether the pixels that they changed have colours of their own
 
     log: bool = False
     metric: str = "f_measure"

@@ -169,7 +169,9 @@ class Session(QObject):
         """And go to a view where it works. A mark on a shuffled pixel would mean nothing."""
         self.tools.take(tool)
         if self.tools.brush is not None:
-            self.show(view="suggestions" if self.look.view == "suggestions" else "explore", shuffled=False)
+            self.show(
+                view="suggestions" if self.look.view == "suggestions" else "explore", shuffled=False, strokes=True
+            )
         elif self.tools.shape is not None:
             self.show(view="explore")
         else:

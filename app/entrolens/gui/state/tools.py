@@ -19,11 +19,14 @@ class Tool(StrEnum):
 
 BRUSHES = {Tool.OBJECT: OBJECT, Tool.BACKGROUND: BACKGROUND, Tool.ERASER: UNMARKED}
 SHAPES = (Tool.RECTANGLE, Tool.ELLIPSE, Tool.POLYGON)
-_PUT_AWAY = "The middle button pans. Esc puts it away."
+BRUSH_SIZES = (1, 3, 5, 8, 12, 18, 26, 38, 54)  # across, in pixels on screen
+_FIRST_SIZE = 5  # fine, so that a stroke stays inside a thin object
+_LEAST_ERASER = 18
+_PUT_AWAY = "[ and ] size it; Esc puts it away."
 HINTS = {
     Tool.PAN: "Drag to pan, scroll to zoom, and double-click to fit.",
-    Tool.OBJECT: f"Object brush: paint on what you want. {_PUT_AWAY}",
-    Tool.BACKGROUND: f"Background brush: paint on what you do not want. {_PUT_AWAY}",
+    Tool.OBJECT: f"Object brush: paint on what is missing. {_PUT_AWAY}",
+    Tool.BACKGROUND: f"Background brush: paint on what is wrong, or click an object to drop it. {_PUT_AWAY}",
     Tool.ERASER: f"Eraser: drag over marks to remove them. {_PUT_AWAY}",
     Tool.RECTANGLE: "Rectangle: drag from one corner to the opposite one. Esc stops.",
     Tool.ELLIPSE: "Ellipse: drag from one corner of its box to the opposite one. Esc stops.",
@@ -36,7 +39,7 @@ class Toolbox(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.in_hand = Tool.PAN
+        self.in_hand, self.size = Tool.PAN, _FIRST_SIZE
 
     @property
     def brush(self) -> int | None:
@@ -47,6 +50,19 @@ class Toolbox(QObject):
     def shape(self) -> str | None:
         """The shape of the region that a drag draws."""
         return self.in_hand.value if self.in_hand in SHAPES else None
+
+    @property
+    def diameter(self) -> int:
+        """Of the brush in hand, on screen."""
+        return max(self.size, _LEAST_ERASER) if self.in_hand is Tool.ERASER else self.size
+
+    def resize(self, size: int) -> None:
+        if size != self.size:
+            self.size = size
+            self.changed.emit()
+
+    def resize_by(self, steps: int) -> None:
+        self.resize(BRUSH_SIZES[min(max(BRUSH_SIZES.index(self.size) + steps, 0), len(BRUSH_SIZES) - 1)])
 
     def take(self, tool: Tool) -> None:
         if tool != self.in_hand:

@@ -10,7 +10,8 @@ from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.actions import Actions
 from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import column, holding, row
-from entrolens.gui.panels.picture_bar import BrushBar, PictureBar
+from entrolens.gui.panels.brush_bar import BrushBar
+from entrolens.gui.panels.picture_bar import PictureBar
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.views.view import (
@@ -70,7 +71,7 @@ class PictureCard(QFrame):
         self._arrange()
 
         def marked(pictures: list[Picture]) -> list[Picture]:
-            return with_marks(pictures, analysis.marks)
+            return with_marks(pictures, analysis.strokes)
 
         if shown[self.original]:
             image = marked(veiled([untouched(analysis)], result.plane))

@@ -23,7 +23,7 @@ from entrolens.gui.kit.widgets import (
     set_tip,
 )
 from entrolens.gui.kit.wording import share_text
-from entrolens.gui.panels.picture_bar import BRUSH_WORDS
+from entrolens.gui.panels.brush_bar import BRUSH_WORDS, size_slider
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
@@ -81,7 +81,10 @@ class SuggestionsView(View):
         self._grid.setContentsMargins(0, 0, 0, 0)
         others = row(self.masks, self.again, self.in_full, None)
         others.setContentsMargins(MARGIN, 0, 0, 0)
-        self._heading = Heading(row(*self.brushes.values(), self.clear, None, spacing=0), others)
+        self._heading = Heading(
+            row(*self.brushes.values(), size_slider(session), actions.button("strokes"), self.clear, None, spacing=2),
+            others,
+        )
         hint = row(self.hint)
         hint.setContentsMargins(MARGIN, 0, MARGIN, 2)
         self.setLayout(column(headed_card(column(self._heading, hint, spacing=4), holding(self._grid))))
@@ -140,7 +143,7 @@ class SuggestionsView(View):
             pictures = veiled(pictures, analysis.result.plane)
         title = f"{index + 1}  {plane_words(tile.settings) or 'No preparation'}" if tile else "…"
         detail = f"{method_words(tile.settings)} · {_share_text(tile)}" if tile else ""
-        card.canvas.present(with_marks(pictures, analysis.marks), title, detail)
+        card.canvas.present(with_marks(pictures, analysis.strokes), title, detail)
         set_tip(card.canvas, described(tile.settings) if tile else "")
         card.canvas.mark(tile is not None and described(tile.settings) == described(analysis.settings))
 
