@@ -9,6 +9,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import size_text
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, checked_selection
@@ -20,20 +21,30 @@ from entrolens.core.teaching.measures import measure
 METHODS: Mapping[str, str] = MappingProxyType(REGISTRY.descriptions)
 
 
-def threshold(image: Any, method: str = "kapur", *, valid: Any = None, **settings: Any) -> Result:
-    """Threshold an Image or an array. Colour becomes grey, unless `channel` says otherwise."""
+def threshold(image: Any, method: str = "kapur", marks: Any = None, *, valid: Any = None, **settings: Any) -> Result:
+    """Threshold an Image or an array. Colour becomes grey, unless `channel` says otherwise.
+
+    `marks` touch up the mask: 1 is object, −1 background and 0 unmarked.
+    """
     chosen = for_one_method(method, settings)
     if chosen.fuse:
         raise ValueError("fuse belongs to threshold_colour")
-    return Pipeline(as_image(image), valid).result(chosen)
+    pipeline, marked = _prepared(image, valid, marks)
+    return pipeline.touched_up(pipeline.result(chosen), marked)
 
 
 def threshold_colour(
-    image: Any, method: str = "kapur", *, fuse: str = "or", valid: Any = None, **settings: Any
+    image: Any, method: str = "kapur", marks: Any = None, *, fuse: str = "or", valid: Any = None, **settings: Any
 ) -> ColourResult:
     """Threshold red, green and blue apart, and fuse the three."""
     chosen = for_one_method(method, {"fuse": str(fuse), **settings})
-    return Pipeline(as_image(image), valid).fusion(chosen)
+    pipeline, marked = _prepared(image, valid, marks)
+    return pipeline.touched_up(pipeline.fusion(chosen), marked)
+
+
+def _prepared(image: Any, valid: Any, marks: Any) -> tuple[Pipeline, Marks | None]:
+    pipeline = Pipeline(as_image(image), valid)
+    return pipeline, None if marks is None else Marks.of(marks, pipeline.image.pixels.shape)
 
 
 def compare(image: Any, *, valid: Any = None, **settings: Any) -> dict[str, Result]:

@@ -24,7 +24,9 @@ from entrolens.core.histograms.levels import Scale, storable
 from entrolens.core.histograms.pool import Pool
 from entrolens.core.masks.cleaning import Cleaned, clean
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result, outer_threshold
+from entrolens.core.masks.retoucher import Final, Retoucher
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_of, with_a_value
 from entrolens.core.pixels.extremes import without_extremes
@@ -78,6 +80,7 @@ class Pipeline:
         self._not_ignored, self._selection = Memo(without_extremes), Memo(_selection)
         self._stages = defaultdict[str, _Stages](_Stages)
         self._fused = Kept[Cleaned]()
+        self._retoucher = Retoucher(image)
 
     def selection(self, settings: Settings) -> Bools | None:
         """The pixels in use, which are those that a score counts."""
@@ -146,6 +149,10 @@ class Pipeline:
 
     def final(self, settings: Settings) -> Result | ColourResult:
         return self.fusion(settings) if settings.fuse else self.result(settings)
+
+    def touched_up(self, final: Final, marks: Marks | None) -> Final:
+        """A result of this pipeline, with what the marks change in its mask."""
+        return self._retoucher.touched_up(final, marks) if marks else final
 
     def _as_read_by(self, method: Method, settings: Settings, whole: Histogram) -> tuple[Histogram, Distribution]:
         stages = self._stages_of(settings)

@@ -9,6 +9,7 @@ import numpy as np
 from entrolens.core.basics.arrays import Bools, Bytes, bands, fill_bands
 from entrolens.core.masks.cleaning import Cleaned
 from entrolens.core.masks.result import Result
+from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.plane import Plane
 
 _BAND_PIXELS = 1 << 18
@@ -26,13 +27,19 @@ class ColourResult:
     channels: tuple[Result, ...]
     grey: Plane
     cleaned: Cleaned | None = None
+    touch_ups: TouchUps | None = None
 
     def __repr__(self) -> str:
         return f"ColourResult(fuse={self.fuse!r}, channels={self.channels})"
 
     @property
     def objects(self) -> int | None:
-        return None if self.cleaned is None else self.cleaned.objects
+        return None if self.cleaned is None else (self.touch_ups or self.cleaned).objects
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        own = dict.fromkeys(note for channel in self.channels for note in channel.notes)
+        return (*own, *(self.touch_ups.notes if self.touch_ups else ()))
 
     @property
     def classes(self) -> int:
@@ -52,12 +59,14 @@ class ColourResult:
             yield self.cleaned.area
         else:
             for rows in bands(self.grey.pixels.shape, _BAND_PIXELS):
-                yield int(np.count_nonzero(self.mask_of(rows)))
+                yield int(np.count_nonzero(self.untouched(rows, slice(None))))
+        if self.touch_ups:
+            yield self.touch_ups.added - self.touch_ups.removed
 
     def fuse_parts(self, parts: Sequence[Plane], grey: Plane) -> Bytes:
         """The labels, before cleaning, of any part of the image, given its planes there."""
         if self.fuse == "three-level":
-            return grey.labels(tuple(cut for cut in self.thresholds if cut is not None))
+            return grey.labels(self._cuts)
         red, green, blue = (
             part.mask(channel.cut, channel.object_is_low).view(np.uint8)
             for part, channel in zip(parts, self.channels, strict=True)
@@ -68,26 +77,42 @@ class ColourResult:
 
     def labels(self) -> Bytes:
         """0 or 1; for `codeword` 0 to 7; for `three-level` 0 to 3."""
-        if self.cleaned is not None:
-            return self.cleaned.mask().view(np.uint8)
+        if self.classes == 2:
+            return self.mask().view(np.uint8)
+        labels, new = fill_bands(self._labels_at, self.grey.pixels.shape, np.uint8), self.touched_labels
+        return self.touch_ups.relabel(labels, lambda part: part != new[1], new) if self.touch_ups else labels
 
-        return fill_bands(self._labels_of, self.grey.pixels.shape, np.uint8)
+    @property
+    def touched_labels(self) -> tuple[int, int]:
+        """The label of a pixel that was made object, which is the farthest from the background's; and that one."""
+        if self.fuse != "three-level":
+            return self.classes - 1, 0
+        top = max(len(self._cuts), 1)
+        return (0, top) if self.channels[0].object_is_low else (top, 0)
 
     def shown(self) -> Bytes:
         return self.labels()
 
     def mask(self) -> Bools:
         """For `codeword` and `three-level`: the pixels on the object's side of any threshold."""
-        return fill_bands(self.mask_of, self.grey.pixels.shape, bool) if self.cleaned is None else self.cleaned.mask()
+        mask = fill_bands(lambda rows: self.untouched(rows, slice(None)), self.grey.pixels.shape, bool)
+        return self.touch_ups.applied(mask) if self.touch_ups else mask
 
-    def _labels_of(self, rows: slice) -> Bytes:
-        return self.fuse_parts([channel.plane.part(rows) for channel in self.channels], self.grey.part(rows))
-
-    def mask_of(self, rows: slice) -> Bools:
+    def untouched(self, rows: Lines, columns: Lines) -> Bools:
+        """Part of the mask, before any touch-up."""
+        if self.cleaned is not None:
+            return cleaned_at(self.cleaned, rows, columns)
         if self.fuse != "three-level":
-            return self._labels_of(rows) > 0
-        low, cuts = self.channels[0].object_is_low, [cut for cut in self.thresholds if cut is not None]
-        return self.grey.part(rows).mask((max if low else min)(cuts, default=None), low)
+            return self._labels_at(crossing(rows, columns)) > 0
+        low = self.channels[0].object_is_low
+        return self.grey.part(crossing(rows, columns)).mask((max if low else min)(self._cuts, default=None), low)
+
+    def _labels_at(self, index: slice | tuple[Lines, ...]) -> Bytes:
+        return self.fuse_parts([channel.plane.part(index) for channel in self.channels], self.grey.part(index))
+
+    @property
+    def _cuts(self) -> tuple[float, ...]:
+        return tuple(cut for cut in self.thresholds if cut is not None)
 
 
 @cache

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, size_text
+from entrolens.core.masks.runs import Runs, ranges
 from entrolens.core.pixels.image import Image
 from entrolens.core.pixels.plane import Plane
 
@@ -65,6 +67,29 @@ class Marks:
         """Rows and columns."""
         return np.divmod(self.places, self.shape[1])
 
+    @cached_property
+    def runs(self) -> dict[bool, Runs]:
+        """The marks of object under True, and those of background under False."""
+        return {kind: Runs.of_places(self.places[self.is_object == kind], self.shape[1]) for kind in (True, False)}
+
+    @cached_property
+    def strokes(self) -> Array:
+        """Each mark's stroke, from 0 and those of object first. A stroke is marks of one kind that touch."""
+        numbers, first = np.empty(len(self), np.intp), 0
+        for kind, parts in self._parts.items():
+            numbers[self.is_object == kind] = (first + parts).repeat(self.runs[kind].lengths)
+            first += parts.max(initial=-1) + 1
+        return numbers
+
+    def strokes_of(self, is_object: bool) -> list[Runs]:
+        parts = self._parts[is_object]
+        groups = np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts)))
+        return [self.runs[is_object][group] for group in groups[:-1]]
+
+    @cached_property
+    def _parts(self) -> dict[bool, Array]:
+        return {kind: runs.parts() for kind, runs in self.runs.items()}
+
 
 def stroke(shape: tuple[int, ...], points: list[tuple[float, float]], radius: float) -> Array:
     """The flat indices that a round brush covers along a line through the (x, y) points."""
@@ -81,8 +106,7 @@ def stroke(shape: tuple[int, ...], points: list[tuple[float, float]], radius: fl
     order = np.argsort(starts)
     ends = np.maximum.accumulate(ends[order])
     starts = np.maximum(starts[order], np.concatenate([[0], ends[:-1]])[: len(ends)])
-    lengths = (ends - starts).clip(0)
-    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    return ranges(starts, (ends - starts).clip(0))
 
 
 @dataclass(frozen=True, eq=False)

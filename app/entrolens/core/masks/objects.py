@@ -26,17 +26,12 @@ class MaskOf:
 
     def __getitem__(self, rows: slice) -> Bools:
         result = self.result
-        if result.cleaned is not None:
-            return np.unpackbits(result.cleaned.bits[rows], axis=1, count=result.cleaned.width).view(bool)
-        return (
-            result.plane.part(rows).mask(result.cut, result.object_is_low)
-            if isinstance(result, Result)
-            else result.mask_of(rows)
-        )
+        return result.touch_ups[rows] if result.touch_ups else result.untouched(rows, slice(None))
 
 
 def count_objects(result: Result | ColourResult) -> int:
-    return result.cleaned.objects if result.cleaned else Components(MaskOf(result), True, only_count=True).count
+    counted = result.touch_ups or result.cleaned
+    return counted.objects if counted else Components(MaskOf(result), True, only_count=True).count
 
 
 class ObjectTable:

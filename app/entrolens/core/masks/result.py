@@ -11,6 +11,7 @@ from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale
 from entrolens.core.masks.cleaning import Cleaned
+from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.plane import Plane
 
 T = TypeVar("T")
@@ -24,7 +25,7 @@ class Result:
     """
 
     thresholds: tuple[float, ...]  # ascending; `pixels > threshold` is exactly the brighter side
-    notes: tuple[str, ...]
+    method_notes: tuple[str, ...]
     plane: Plane
     counted: Histogram
     distribution: Distribution
@@ -32,8 +33,9 @@ class Result:
     dark: bool  # as it was asked for
     object_is_low: bool  # the object's side of the threshold, which is the upper one in a local rule's plane
     manual: bool
-    area: int  # of the object, before any cleaning
+    area: int  # of the object, before any cleaning or touch-up
     cleaned: Cleaned | None = None
+    touch_ups: TouchUps | None = None
 
     def __repr__(self) -> str:
         found = f"thresholds={self.thresholds}" if self.thresholds else f"reason={self.reason!r}"
@@ -42,6 +44,10 @@ class Result:
     @property
     def method(self) -> str:
         return self.choice.method.id
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.method_notes + (self.touch_ups.notes if self.touch_ups else ())
 
     @property
     def reason(self) -> str | None:
@@ -70,20 +76,40 @@ class Result:
     @property
     def share(self) -> float:
         """The part of the valid pixels that is object."""
-        return (self.area if self.cleaned is None else self.cleaned.area) / max(self.plane.size, 1)
+        area = self.area if self.cleaned is None else self.cleaned.area
+        gained = self.touch_ups.added - self.touch_ups.removed if self.touch_ups else 0
+        return (area + gained) / max(self.plane.size, 1)
 
     @property
     def objects(self) -> int | None:
         """How many objects the mask has, if `fill_holes` or `min_size` was given."""
-        return None if self.cleaned is None else self.cleaned.objects
+        return None if self.cleaned is None else (self.touch_ups or self.cleaned).objects
 
     def mask(self) -> Bools:
         """The object. With several thresholds it is the brightest class, or with `dark` the darkest."""
-        return self.plane.mask(self.cut, self.object_is_low) if self.cleaned is None else self.cleaned.mask()
+        mask = self.plane.mask(self.cut, self.object_is_low) if self.cleaned is None else self.cleaned.mask()
+        return self.touch_ups.applied(mask) if self.touch_ups else mask
+
+    def untouched(self, rows: Lines, columns: Lines) -> Bools:
+        """Part of the mask, before any touch-up."""
+        if self.cleaned is not None:
+            return cleaned_at(self.cleaned, rows, columns)
+        return self.plane.part(crossing(rows, columns)).mask(self.cut, self.object_is_low)
 
     def labels(self) -> Bytes:
         """Each pixel's class, from 0 for the darkest. Pixels that are not valid get 0."""
-        return self.plane.labels(self.thresholds)
+        labels, new = self.plane.labels(self.thresholds), self._outer_classes
+        return self.touch_ups.relabel(labels, lambda part: part == new[0], new) if self.touch_ups else labels
+
+    @property
+    def touched_labels(self) -> tuple[int, int]:
+        """What `shown` gives a pixel that was made object, and one that was made background."""
+        return self._outer_classes if self.classes > 2 else (1, 0)
+
+    @property
+    def _outer_classes(self) -> tuple[int, int]:
+        """The object's class, and the one beside it."""
+        return (0, 1) if self.object_is_low else (self.classes - 1, self.classes - 2)
 
     @property
     def scale(self) -> Scale:

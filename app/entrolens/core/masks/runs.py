@@ -1,0 +1,104 @@
+"""Sets of pixels as stretches along rows, which cost by their outline and not by their area."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from entrolens.core.basics.arrays import Array, Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Ascending and apart. Pixel (y, x) is numbered y × (width + 1) + x, so that no run passes into the next row."""
+
+    width: int
+    starts: Array
+    ends: Array  # just past each
+
+    @classmethod
+    def of_places(cls, places: Array, width: int) -> "Runs":
+        """From an image's flat indices, ascending."""
+        if not len(places):
+            return cls(width, places, places)
+        row_starts = np.searchsorted(places, np.arange(places[0] // width, places[-1] // width + 1) * width)
+        firsts = np.union1d(np.flatnonzero(places[1:] - places[:-1] != 1) + 1, row_starts)
+        starts = places[firsts] + places[firsts] // width
+        return cls(width, starts, starts + np.diff(firsts, append=len(places)))
+
+    @classmethod
+    def of_cells(cls, cells: Bools, rows: Array, columns: Array, width: int) -> "Runs":
+        """From a grid whose cells lie between these ascending rows and columns."""
+        padded = np.zeros((len(cells), len(columns) + 1), bool)
+        padded[:, 1:-1] = cells
+        ys, xs = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), len(columns))
+        heights = np.diff(rows)[ys[::2]]
+        lines = ranges(rows[ys[::2]], heights) * (width + 1)
+        starts, ends = (np.sort(lines + columns[side].repeat(heights)) for side in (xs[::2], xs[1::2]))
+        return cls(width, starts, ends)
+
+    @classmethod
+    def union(cls, parts: Sequence["Runs"]) -> "Runs":
+        starts = np.sort(np.concatenate([part.starts for part in parts]))
+        ends = np.sort(np.concatenate([part.ends for part in parts]))
+        apart = np.ones(len(starts) + 1, bool)
+        apart[1:-1] = starts[1:] > ends[:-1]
+        return cls(parts[0].width, starts[apart[:-1]], ends[apart[1:]])
+
+    def without(self, other: "Runs") -> "Runs":
+        if not (len(self) and len(other)):
+            return self
+        gaps = Runs(self.width, np.append(-1, self.ends), np.append(self.starts, np.iinfo(np.intp).max))
+        outside = Runs.union([gaps, other])
+        return Runs(self.width, outside.ends[:-1], outside.starts[1:])
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, chosen: Array | slice) -> "Runs":
+        return Runs(self.width, self.starts[chosen], self.ends[chosen])
+
+    @property
+    def lengths(self) -> Array:
+        return self.ends - self.starts
+
+    @cached_property
+    def box(self) -> tuple[int, int, int, int]:
+        """Top, left, bottom and right; the last two lie just outside."""
+        rows, lefts = np.divmod(self.starts, self.width + 1)
+        return int(rows[0]), int(lefts.min()), int(rows[-1]) + 1, int((lefts + self.lengths).max())
+
+    def in_rows(self, top: int, bottom: int) -> "Runs":
+        return self[slice(*np.searchsorted(self.starts, np.array([top, bottom]) * (self.width + 1)))]
+
+    def on(self, rows: Array, columns: Array) -> Bools:
+        """Which pixels of a grid are among them. `columns` must not descend."""
+        lines = rows.astype(np.intp) * (self.width + 1)
+        firsts = np.searchsorted(self.starts, lines)
+        counts = np.searchsorted(self.starts, lines + self.width) - firsts
+        chosen, row = ranges(firsts, counts), np.arange(len(rows)).repeat(counts)
+        ends = np.stack([self.starts[chosen], self.ends[chosen]], axis=1) - lines[row, None]
+        changes = np.concatenate(
+            [[0], (np.searchsorted(columns, ends) + row[:, None] * len(columns)).ravel(), [len(rows) * len(columns)]]
+        )
+        inside = np.arange(len(changes) - 1) & 1 == 1
+        return inside.repeat(changes[1:] - changes[:-1]).reshape(len(rows), len(columns))
+
+    def parts(self) -> Array:
+        """Each run's connected part, from 0 in the order of their first pixels. Pixels touch at corners too."""
+        from scipy.sparse import coo_array  # loading it would delay the window's first result
+        from scipy.sparse.csgraph import connected_components
+
+        if not len(self):
+            return np.zeros(0, np.int32)
+        firsts = np.searchsorted(self.ends, self.starts + self.width + 1)
+        counts = np.searchsorted(self.starts, self.ends + self.width + 1, "right") - firsts
+        links = (np.arange(len(self)).repeat(counts), ranges(firsts, counts))
+        graph = coo_array((np.ones(len(links[0]), bool), links), shape=(len(self), len(self)))
+        return connected_components(graph, directed=False)[1]
+
+
+def ranges(starts: Array, lengths: Array) -> Array:
+    """The whole numbers from each start on, one range after the other."""
+    return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
