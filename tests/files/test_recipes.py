@@ -24,6 +24,8 @@ OTHERS = [
     DEFAULTS.changed(method="renyi", alpha=3, fuse="majority", manual_rgb=(None, 80, None), min_size=4),
     DEFAULTS.changed(channel="saturation", local="phansalkar", window=41, dark=True, as_pages=True),
     DEFAULTS.changed(method="masi", r=1.1, kappa=0.2, order=2),
+    DEFAULTS.changed(surround="dark", ridges=1.5),
+    DEFAULTS.changed(surround="bright", local_entropy=9),
 ]
 
 

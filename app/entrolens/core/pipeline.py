@@ -35,6 +35,7 @@ from entrolens.core.pixels.local import RULES
 from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.preparing import Prepared, prepare
 from entrolens.core.pixels.region import Region
+from entrolens.core.pixels.surround import surround_of
 from entrolens.core.settings import Settings, Trait, having
 
 log = logging.getLogger(__name__)
@@ -78,13 +79,18 @@ class Pipeline:
         self.image, self._pooled_with = image, pooled_with
         self._chosen = None if valid is None else checked_selection(valid, image.pixels.shape)
         self._not_ignored, self._selection = Memo(without_extremes), Memo(_selection)
+        self._field, self._usable, self._in_use = Memo(_field), Memo(both), Memo(both)
         self._stages = defaultdict[str, _Stages](_Stages)
         self._fused = Kept[Cleaned]()
         self._retoucher = Retoucher(image)
 
     def selection(self, settings: Settings) -> Bools | None:
-        """The pixels in use, which are those that a score counts."""
-        return self._selection(self.usable(settings), self._chosen, settings.region, self.image.pixels.shape)
+        """The pixels that a score counts. A surround is among them, or it could raise a score by hiding the truth."""
+        return self._selection(self._kept(settings), self._chosen, settings.region, self.image.pixels.shape)
+
+    def in_use(self, settings: Settings) -> Bools | None:
+        """The pixels that are counted, and may be object: the selection without the surround."""
+        return self._in_use(self.selection(settings), self._field(self.image, settings.surround)[0])
 
     def plane(self, settings: Settings) -> Plane:
         if settings.as_pages and is_colour(self.image):
@@ -97,7 +103,7 @@ class Pipeline:
         prepared = stages.prepared(
             values, stages.filtered(self.usable(settings), defined), channel, settings.preparation
         )
-        return stages.plane(prepared, self.selection(settings), defined)
+        return stages.plane(prepared, self.in_use(settings), defined)
 
     def histogram(self, settings: Settings) -> Histogram:
         pooled = settings.pooled and self.image.pages > 1
@@ -172,6 +178,9 @@ class Pipeline:
 
     def usable(self, settings: Settings) -> Bools | None:
         """The pixels that filters may read. A region's surroundings are among them."""
+        return self._usable(self._kept(settings), self._field(self.image, settings.surround)[0])
+
+    def _kept(self, settings: Settings) -> Bools | None:
         image = self.image
         return self._not_ignored(image.pixels, valid_or_none(image), settings.ignore_black, settings.ignore_white)
 
@@ -180,6 +189,8 @@ class Pipeline:
             yield f"The image is grey, so it has no {settings.channel} channel of its own."
         if self._channel(settings) == "hue":
             yield "Hue runs from 0 to 1 and is cut at red. Grey pixels have none, and are never object."
+        if settings.surround:
+            yield self._field(self.image, settings.surround)[1]
         if settings.local:
             rule = RULES[settings.local]
             yield f"The threshold is the {rule.constant} of the {rule.name} rule, and the object lies above it."
@@ -209,6 +220,15 @@ def _selection(
     usable: Bools | None, chosen: Bools | None, region: Region | None, shape: tuple[int, ...]
 ) -> Bools | None:
     return both(both(usable, chosen), region.mask(shape) if region else None)
+
+
+def _field(image: Image, kind: str | None) -> tuple[Bools | None, str]:
+    """All but the surround, and a note on it. Ignoring black or white does not change what is found."""
+    surround = surround_of(image.pixels, valid_or_none(image), kind) if kind else None
+    if surround is None:
+        return None, f"No {kind} surround was found, so none is left out."
+    share = np.count_nonzero(surround) / surround.size
+    return np.logical_not(surround, out=surround), f"A {kind} surround is left out: {100 * share:.1f} % of the image."
 
 
 def _plane(prepared: Prepared, selection: Bools | None, defined: Bools | None) -> Plane:

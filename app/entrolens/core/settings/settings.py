@@ -13,6 +13,7 @@ from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
 from entrolens.core.pixels.preparing import Preparation
 from entrolens.core.pixels.region import Region
 from entrolens.core.pixels.ridges import FINEST_RIDGE, WIDEST_RIDGE
+from entrolens.core.pixels.surround import SURROUNDS
 from entrolens.core.settings import kinds
 from entrolens.core.settings.conflicts import CONFLICTS
 from entrolens.core.settings.declaration import Setting, Stage, Trait, setting
@@ -52,6 +53,11 @@ class Settings:
         "Use only the pixels whose centres lie in rectangle:x,y,x,y or ellipse:x,y,x,y (two corners), "
         "or in polygon:x,y,x,y,x,y,...",
         Trait.SELECTS_PIXELS, Trait.ONE_IMAGE,
+    )
+    surround: str | None = setting(
+        Stage.IMAGE, None, Choice("KIND", {kind: f"Leave out {kind}" for kind in SURROUNDS}), "Surround",
+        "Leave out what lies around the field, such as a well's wall or a scanner's lid. It is found in each image",
+        Trait.SEARCHED, Trait.SELECTS_PIXELS,
     )
     ignore_black: bool = setting(
         Stage.IMAGE, False, Switch(), "Ignore black",

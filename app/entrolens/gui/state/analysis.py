@@ -218,7 +218,7 @@ def _made(scene: Scene) -> Source:
 
 def _shuffled(source: Source, pipeline: Pipeline, settings: Settings) -> tuple[Source, Pipeline]:
     """Only the chosen pixels move, and among their own places, so that their histogram stays."""
-    within, image = pipeline.selection(settings), source.image
+    within, image = pipeline.in_use(settings), source.image
     mixed = replace(image, pixels=shuffled(image.pixels, within), notes=(*image.notes, "The pixels are shuffled."))
     if (truth := source.truth) is not None:
         known = None if truth.known is None else shuffled(truth.known, within)
