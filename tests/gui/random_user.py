@@ -277,6 +277,7 @@ class RandomUser(User):
             assert np.array_equal(image.pixels, subject.pixels, equal_nan=True)
         fresh = Pipeline(image)
         result = (fresh.fusion if settings.fuse else fresh.result)(settings, tolerant=True)
+        untouched, result = result, fresh.touched_up(result, analysis.marks)
         assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown())
         for method, row in self.window.steps.threshold.methods.rows.items():
             if method not in analysis.results:
@@ -289,10 +290,12 @@ class RandomUser(User):
             assert self.window.counter.count == ndimage.label(result.mask(), np.ones((3, 3)))[1]
         assert analysis.marks is session.marks or look.shuffled
         for tile in self.window.views.suggestions.tiles[:2] if look.view == "suggestions" else ():
-            if self.window.suggester.found.complete:
+            if isinstance(tile.mask, tiles.MaskInUse):
+                assert np.array_equal(tile.mask.result.mask(), result.mask())
+            elif self.window.suggester.found.complete:
                 share, within = self._fresh_share(tile, fresh), 0.03 * isinstance(tile.mask, tiles.SampledMask)
                 assert abs(share - tile.share) <= within, (analysis.source.title, tile, share)
-        self._check_the_screen(result, fresh.plane(settings).valid)
+        self._check_the_screen(untouched if settings.fuse else result, fresh.plane(settings).valid)
         self.checks += 1
 
     def _check_the_screen(self, result, valid):

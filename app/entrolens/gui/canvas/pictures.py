@@ -13,6 +13,7 @@ from entrolens.core.basics.progress import checkpoint
 from entrolens.core.masks.fusion import ColourResult, palette
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
+from entrolens.core.masks.touch_ups import TouchUps
 from entrolens.core.pixels.plane import Plane
 from entrolens.gui.canvas.viewport import Grid
 from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK
@@ -21,7 +22,7 @@ TINT, COOL_TINT = "#ff5a1f", "#00c8ff"
 LEFT_OUT = "#4a5f80"
 # Orange and blue differ in lightness as well as in hue.
 ONLY_FIRST, ONLY_SECOND = "#ffa41b", "#2479e0"
-STROKE_OPACITY = 0.6
+STROKE_OPACITY, _APART_OPACITY = 0.6, 0.75
 _MOST_DRAWN = 20_000  # marks of each kind
 _CLASS_TINTS = ("#0072b2", "#00a676", "#f0d020", "#ff5a1f", "#cc79a7", "#56b4e9", "#8a6dff", "#ffffff")
 
@@ -128,8 +129,8 @@ class Disagreement:
     known: Bools | None = None  # elsewhere the truth has no opinion
 
     def layer(self, grid: Grid) -> QImage:
-        second = _mask_on(grid, self.second) if isinstance(self.second, Result) else grid.take(self.second)
-        first = _mask_on(grid, self.first)
+        second = mask_on(grid, self.second) if isinstance(self.second, Result) else grid.take(self.second)
+        first = mask_on(grid, self.first)
         second = second if self.known is None else np.where(grid.take(self.known), second, first)
         labels = first.view(np.uint8) + 2 * second.view(np.uint8)
         if self.opacity is None:
@@ -143,18 +144,28 @@ def veiled(pictures: Sequence[Picture], plane: Plane) -> list[Picture]:
 
 def labels_on(grid: Grid, result: Result | ColourResult) -> Bytes:
     """`result.shown()` at the pixels on screen."""
+    if isinstance(result, Result) and result.classes == 2:
+        return mask_on(grid, result).view(np.uint8)
     if isinstance(result, Result):
-        several = result.classes > 2
-        return grid.part(result.plane).labels(result.thresholds) if several else _mask_on(grid, result).view(np.uint8)
-    if result.cleaned is not None:
-        return result.cleaned.sample(grid.rows, grid.columns).view(np.uint8)
-    return result.fuse_parts([grid.part(channel.plane) for channel in result.channels], grid.part(result.grey))
+        labels = grid.part(result.plane).labels(result.thresholds)
+    elif result.cleaned is not None:
+        labels = result.cleaned.sample(grid.rows, grid.columns).view(np.uint8)
+    else:
+        labels = result.fuse_parts([grid.part(channel.plane) for channel in result.channels], grid.part(result.grey))
+    if result.touch_ups is not None:
+        changes = result.touch_ups.sample(grid.rows, grid.columns)
+        labels[changes > 0], labels[changes < 0] = result.touched_labels
+    return labels
 
 
-def _mask_on(grid: Grid, result: Result) -> Bools:
-    if result.cleaned is not None:
-        return result.cleaned.sample(grid.rows, grid.columns)
-    return grid.part(result.plane).mask(result.cut, result.object_is_low)
+def mask_on(grid: Grid, source: "Result | Sampled") -> Bools:
+    if not isinstance(source, Result):
+        return source.sample(grid.rows, grid.columns)
+    if source.cleaned is not None:
+        mask = source.cleaned.sample(grid.rows, grid.columns)
+    else:
+        mask = grid.part(source.plane).mask(source.cut, source.object_is_low)
+    return mask if source.touch_ups is None else mask ^ (source.touch_ups.sample(grid.rows, grid.columns) != 0)
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> int:
@@ -182,13 +193,13 @@ class Sampled(Protocol):
 class Tint:
     """A mask over another picture, which is dimmed elsewhere, so that it reads at a glance."""
 
-    mask: Sampled
+    mask: Result | Sampled
     opacity: float
     tint: str
 
     def layer(self, grid: Grid) -> QImage:
         return _indexed(
-            self.mask.sample(grid.rows, grid.columns).view(np.uint8),
+            mask_on(grid, self.mask).view(np.uint8),
             [_rgba("black", self.opacity / 2), _rgba(self.tint, self.opacity)],
         )
 
@@ -214,6 +225,18 @@ class Marked:
             seen = (down >= rows[0]) & (down <= rows[-1]) & (across >= columns[0]) & (across <= columns[-1])
             kinds[np.searchsorted(rows, down[seen]), np.searchsorted(columns, across[seen])] = 1 + few.is_object[seen]
         return _indexed(kinds, [0, _rgba(BACKGROUND_MARK, STROKE_OPACITY), _rgba(OBJECT_MARK, STROKE_OPACITY)])
+
+
+@dataclass(frozen=True)
+class TouchedUp:
+    """The pixels that marks added to the method's mask, and those that they took away."""
+
+    touch_ups: TouchUps
+
+    def layer(self, grid: Grid) -> QImage:
+        changes = self.touch_ups.sample(grid.rows, grid.columns)
+        colours = [_rgba(BACKGROUND_MARK, _APART_OPACITY), 0, _rgba(OBJECT_MARK, _APART_OPACITY)]
+        return _indexed((changes + 1).view(np.uint8), colours)
 
 
 def with_marks(pictures: Sequence[Picture], marks: Marks | None) -> list[Picture]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -32,6 +33,7 @@ from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis, drawn_methods
 from entrolens.gui.state.player import frames_of
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.values import Hints, identity
 
 _TITLES = {
     "fused": "the fused result",
@@ -165,7 +167,9 @@ class Exporter(QObject):
         path = None if analysis.look.shuffled else analysis.source.path
         page = analysis.source.image.page if path else 0
         QApplication.clipboard().setText(snippet(analysis.settings, path or Path("image.png"), page))
-        self._session.informed.emit("Copied." if path else "Copied. This image is in no file: save it as image.png.")
+        no_file = " This image is in no file: save it as image.png." * (path is None)
+        no_marks = " It leaves out your touch-ups: save the marks, and pass them too." * (analysis.marks is not None)
+        self._session.informed.emit(f"Copied.{no_file}{no_marks}")
 
     def _save_marks(self, marks: Marks, image: Path | None, title: str, page: int = 0) -> bool:
         """At once, since quitting must know whether it worked."""
@@ -219,6 +223,7 @@ class Exporter(QObject):
         file, many = analysis.source.stack, len(layout.pages) > 1
         if (target := self._ask(analysis, what, TIFF[:1] if many and ".tif" in formats else formats)) is None:
             return
+        hints = self._session.hints
         opening = partial(writing, overwrite=target[1], inputs=self._inputs(analysis))
 
         def write() -> Iterator[str]:
@@ -229,7 +234,8 @@ class Exporter(QObject):
                     pipelines = Pipelines(file, analysis.settings.pooled)
                     for done, pipeline in enumerate(map(pipelines.of, layout.pages)):
                         report(done, len(layout.pages))
-                        saver.add(pipeline.image, pipeline.final(analysis.settings))
+                        marks = hints.get(identity(replace(analysis.source, image=pipeline.image)), Hints()).marks
+                        saver.add(pipeline.image, pipeline.touched_up(pipeline.final(analysis.settings), marks))
             yield f"Saved {target[0]}"
 
         self._worker.submit(f"Saving {target[0].name}", write, self._session.informed.emit, writes=True)

@@ -77,6 +77,11 @@ def kept_text(settings: Settings) -> str:
     return kept and f"Kept from the last image: {kept}."
 
 
+def fine_share_text(share: float) -> str:
+    """For one that is mostly small, and must not read as none."""
+    return "under 0.01 %" if 0 < share < 0.0001 else f"{100 * share:.2f} %"
+
+
 def share_text(share: float) -> str:
     """In per cent, with a decimal only where it is small."""
     return f"{100 * share:.{0 if share >= 0.0995 else 1}f} %"

@@ -18,7 +18,7 @@ from entrolens.gui.state.suggester import Suggester
 
 @dataclass(frozen=True)
 class Notice:
-    kind: str  # "problem", "reason", "pages", "crowded" or "doubt", the most urgent first
+    kind: str  # "problem", "reason", "pages", "crowded", "doubt" or "offer", the most urgent first
     text: str
     remedy: str = ""  # the text of a button
     tip: str = ""
@@ -79,7 +79,14 @@ class Notices(Floating):
         notices = [Notice("problem", self.problem), *self._about_result]
         if (found := self._suggester.doubt) is not None:
             best = described_whole(found.tiles[0].settings)
-            notices.append(Notice("doubt", found.doubt or "", "Use suggestion", f"The likeliest one: {best}"))
+            notices.append(
+                Notice(
+                    "offer" if found.request.marks else "doubt",
+                    found.doubt or "",
+                    "Use suggestion",
+                    f"The likeliest one: {best}",
+                )
+            )
         notice = next((one for one in notices if one.text and one.kind not in self._dismissed), None)
         if notice == self.shown:
             return
@@ -100,7 +107,7 @@ class Notices(Floating):
             session.change(as_pages=True)
         elif kind == "crowded" and session.analysis is not None:
             session.change(clip=session.analysis.remedy)
-        elif kind == "doubt" and found is not None:
+        elif kind in ("doubt", "offer") and found is not None:
             session.take(found.tiles[0].settings)
 
 

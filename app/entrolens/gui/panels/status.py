@@ -11,7 +11,7 @@ from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.icons import set_icon
 from entrolens.gui.kit.widgets import GAP, RIGHT, Elided, button, label, set_tip, tool_button
-from entrolens.gui.kit.wording import in_words, share_text
+from entrolens.gui.kit.wording import fine_share_text, in_words, share_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.object_counter import ObjectCounter
 from entrolens.gui.state.session import Session
@@ -97,7 +97,7 @@ class StatusBar(QStatusBar):
     def _show_share(self) -> None:
         if (analysis := self._session.analysis) is None:
             return
-        count, share = self._counter.count, analysis.fused_share if analysis.fusion else analysis.result.share
+        count, share = self._counter.count, analysis.fused_share if analysis.fusion else analysis.final.share
         whole = "the image" if analysis.result.plane.valid is None else "the pixels in use"
         parts = [
             "… objects" if count is None else f"{count:,} object" + "s" * (count != 1),
@@ -105,8 +105,15 @@ class StatusBar(QStatusBar):
         ]
         if score := analysis.scores.get(analysis.settings.method):
             metric = METRICS[analysis.look.metric]
-            parts.insert(0, f"{metric.label} {metric.text(getattr(score, analysis.look.metric))}")
+            alone = " by the method" * (analysis.touched is not None)
+            parts.insert(0, f"{metric.label} {metric.text(getattr(score, analysis.look.metric))}{alone}")
+        if (touch_ups := analysis.final.touch_ups) is not None:
+            parts.append(f"{fine_share_text(touch_ups.share)} touched up")
         self.share.setText(" · ".join(parts))
+        # It grows to hold its text, and shrinks only when the text is much shorter, so that a drag lays nothing out.
+        needed = min(self.fontMetrics().horizontalAdvance(self.share.text()) + GAP, self.width() // 2)
+        if not needed <= self.share.minimumWidth() < 1.5 * needed:
+            self.share.setMinimumWidth(needed + 2 * GAP)
 
     def _tool_changed(self) -> None:
         self.clearMessage()  # it may be the last tool's hint

@@ -45,6 +45,7 @@ class Analysis:
     measures: Mapping[str, float] | None = None
     marks: Marks | None = None
     marked: MarkedValues | None = None
+    touched: Result | ColourResult | None = None  # the result or the fusion, with what the marks change in it
 
     @property
     def result(self) -> Result:
@@ -57,7 +58,13 @@ class Analysis:
 
     @property
     def final(self) -> Result | ColourResult:
-        return self.fusion or self.result
+        """The mask that is saved and counted."""
+        return self.touched or self.fusion or self.result
+
+    @property
+    def touched_up(self) -> Result:
+        """The method's result with its touch-ups, in a view that does not fuse."""
+        return self.touched if isinstance(self.touched, Result) else self.result
 
 
 def drawn_methods(settings: Settings, look: Look) -> list[str]:
@@ -150,7 +157,10 @@ class _Steps:
 
     def read_marks(self) -> None:
         if (marks := self._request.marks) and not self._look.shuffled:
-            self._add(marks=marks, marked=self._bench.marked(marks, self.analysis.result.plane))
+            touched = self._pipeline.touched_up(self.analysis.final, marks)
+            assert touched.touch_ups is not None
+            _ = touched.touch_ups.notes  # they take counting, which the GUI thread must not do
+            self._add(marks=marks, marked=self._bench.marked(marks, self.analysis.result.plane), touched=touched)
 
     def score(self) -> Iterator[None]:
         analysis = self.analysis
@@ -184,7 +194,7 @@ class _Steps:
         self._bench.finished = self._slow_part
 
     def count_fused_area(self) -> Iterator[Analysis | Pause | None]:
-        if (fusion := self.analysis.fusion) is None:
+        if not isinstance(fusion := self.analysis.final, ColourResult):
             return
         yield AFTER_THE_FRAME
         area = 0

@@ -40,9 +40,11 @@ class ObjectCounter(QObject):
             [(one.plane, one.cut, one.object_is_low) for one in results],
             analysis.settings.fuse,
             analysis.final.cleaned,
+            analysis.marks,
         )
         if mask != self._mask:
-            self._mask, self.count, self.object_table = mask, analysis.final.objects, None
+            known = None if analysis.touched else analysis.final.objects  # touch-ups would have it read every pixel
+            self._mask, self.count, self.object_table = mask, known, None
             if self._worker.busy:
                 self._worker.cancel()
             self.counted.emit()

@@ -95,7 +95,8 @@ class Session(QObject):
             self.failed.emit(str(error))
             self.edited.emit()  # so that the control goes back to the value in force
         else:
-            self._set(settings, self.look, dragging, asked=changes)
+            hints = None if settings == self.settings else self.image_hints.after_changing(changes)
+            self._set(settings, self.look, dragging, hints, asked=changes)
 
     def set_manual(self, values: tuple[float, ...] | None, dragging: bool = False) -> None:
         self.change(dragging, manual=values, **({"thresholds": len(values)} if values else {}))
@@ -119,7 +120,7 @@ class Session(QObject):
         """
         settings = suggested.taking(["parameters", "fuse", "pooled"], self.settings)
         settings = edited(settings, {"method": suggested.method, **suggested.essentials()})
-        look, hints = replace(self.look, view="explore"), Hints(self.marks, settings)
+        look, hints = replace(self.look, view="explore"), Hints(self.marks, settings, has_mask=True)
         self._set(settings, look, hints=hints, asked=having(Trait.SEARCHED))
 
     def show(self, **look: Any) -> None:
@@ -163,7 +164,10 @@ class Session(QObject):
         return {key: one.marks for key, one in self.hints.items() if one.marks and one.marks not in self.saved_marks}
 
     def set_marks(self, marks: Marks | None) -> None:
-        self._set(self.settings, self.look, hints=Hints(marks or None))
+        """Someone who paints in Explore is mending the mask that is shown there."""
+        before = self.image_hints
+        has_mask = before.has_mask or (bool(marks) and self.look.view == "explore")
+        self._set(self.settings, self.look, hints=replace(before, marks=marks or None, taken=None, has_mask=has_mask))
 
     def take_tool(self, tool: Tool) -> None:
         """And go to a view where it works. A mark on a shuffled pixel would mean nothing."""

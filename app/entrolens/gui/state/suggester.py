@@ -11,6 +11,7 @@ from entrolens.core.settings import Settings, Stage, in_stages
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggestion_job import SuggestionJob, SuggestionRequest, Suggestions
+from entrolens.gui.state.tiles import MaskInUse
 
 _PAUSE = 500  # ms without a change
 
@@ -68,16 +69,15 @@ class Suggester(QObject):
         self._timer.stop()
 
     def _follow(self, analysis: Analysis) -> None:
-        request, last = (
-            SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks),
-            self.found,
-        )
+        request, last = self._request_for(analysis), self.found
         if last and (last.request.image, last.request.base) != (request.image, request.base):
             self.found, self.around, self._in_full = None, None, False
             self.updated.emit()
         if analysis.look.view == "suggestions":
             self._timer.stop()
-            self._ask(replace(request, around=self.around, in_full=self._in_full))
+            has_mask = self._session.image_hints.has_mask
+            in_use = MaskInUse(analysis.settings, analysis.touched_up) if has_mask else None
+            self._ask(replace(request, around=self.around, in_full=self._in_full, in_use=in_use))
             return
         self.around = None
         if self._asked is not None and (self._asked.about is None or self._asked.image is not request.image):
@@ -86,11 +86,14 @@ class Suggester(QObject):
         if self._may_doubt(analysis):
             self._timer.start(0 if last and last.request.marks is not analysis.marks else _PAUSE)
 
+    def _request_for(self, analysis: Analysis) -> SuggestionRequest:
+        stated = tuple((name, getattr(analysis.settings, name)) for name in sorted(self._session.image_hints.stated))
+        return SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks, stated=stated)
+
     def _may_doubt(self, analysis: Analysis) -> bool:
         plain = analysis.look.view == "explore" and analysis.result.classes == 2 and not analysis.look.shuffled
-        broken = (
-            analysis.result.choice.method.user_criterion and analysis.result.reason
-        )  # its reason is the better hint
+        # A plug-in's own error is the better hint.
+        broken = analysis.result.choice.method.user_criterion and analysis.result.reason
         return self.doubts and plain and not broken and analysis.settings != self._session.image_hints.taken
 
     def _forget(self) -> None:
@@ -112,9 +115,7 @@ class Suggester(QObject):
         if session.history.dragging or any(worker.busy for worker in session.workers if worker is not self._worker):
             self._timer.start(_PAUSE // 4)
         else:
-            self._ask(
-                SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks, about=analysis)
-            )
+            self._ask(replace(self._request_for(analysis), about=analysis))
 
     def _ask(self, request: SuggestionRequest) -> None:
         def work() -> Iterator[object]:

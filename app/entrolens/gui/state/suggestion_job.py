@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from entrolens.core.basics.arrays import THREADS
 from entrolens.core.basics.memo import Memo
@@ -12,11 +13,12 @@ from entrolens.core.pixels.image import Image
 from entrolens.core.search import ranking
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.doubt import doubt
+from entrolens.core.search.offers import Offers
 from entrolens.core.search.other_pages import OtherPages
 from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import Settings, Stage, in_stages
 from entrolens.gui.state.analysis import Analysis
-from entrolens.gui.state.tiles import MOST_EXACT_PIXELS, SampledMask, Tile, TileMaker
+from entrolens.gui.state.tiles import MOST_EXACT_PIXELS, MaskInUse, SampledMask, Tile, TileMaker
 from entrolens.gui.state.worker import AFTER_THE_FRAME, Pause
 
 TILES = 6
@@ -33,6 +35,8 @@ class SuggestionRequest:
     around: Settings | None = None
     about: Analysis | None = None
     in_full: bool = False  # exact tiles, however large the image
+    in_use: MaskInUse | None = None  # the user's mask, which then stays as the first tile
+    stated: tuple[tuple[str, Any], ...] = ()  # the polarity or the channel that they set by hand
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,9 @@ class Suggestions:
     request: SuggestionRequest
     tiles: tuple[Tile, ...]
     complete: bool
-    doubt: str | None = None
+    doubt: str | None = None  # about the mask in Explore, for which the first tile is the remedy
+    offers: Offers = field(default_factory=Offers)
+    satisfied: tuple[int, ...] = ()  # for each tile, how many strokes it satisfies without touch-ups
 
 
 class SuggestionJob:
@@ -75,11 +81,11 @@ class SuggestionJob:
     def _with_masks(self, found: Suggestions) -> Iterator[Suggestions]:
         """A large image's plane is costly in time and memory, so each is made once, and one is held at a time."""
         maker, tiles, done = self._maker(found.request), list(found.tiles), 0
-        planes = [tile.settings.of_plane() for tile in tiles]
-        for plane in dict.fromkeys(planes):
+        planes = {at: tile.settings.of_plane() for at, tile in enumerate(tiles) if not isinstance(tile.mask, MaskInUse)}
+        for plane in dict.fromkeys(planes.values()):
             pipeline = maker.pipeline()
-            for index in (index for index, own in enumerate(planes) if own == plane):
-                report(done, len(tiles))
+            for index in (index for index, own in planes.items() if own == plane):
+                report(done, len(planes))
                 tiles[index], done = maker.tile(tiles[index].settings, pipeline), done + 1
                 yield replace(found, tiles=tuple(tiles))
         yield replace(found, tiles=tuple(tiles), complete=True)
@@ -91,23 +97,50 @@ class SuggestionJob:
     def _suggestions(self, request: SuggestionRequest, search: Search) -> Suggestions:
         if (table := search.table) is None:
             return Suggestions(request, (), False)
-        beliefs = self._belief(search, request.marks)
+        if request.about is not None:
+            return self._opinion(request, search, request.about)
         around = request.around and table.find(request.around.reset(in_stages(Stage.OBJECTS)))
         if isinstance(around, int):
-            chosen = ranking.refinements(table, beliefs, around, TILES)
-        else:
-            chosen = list(search.offers(request.marks, count=1 if request.about else TILES).indices)
-        tiles, sample = [], self._context.sample
-        for index in chosen if isinstance(around, int) else (self._other_pages.steadiest(table, one) for one in chosen):
-            settings = table.settings(index).taking(in_stages(Stage.OBJECTS), request.base)
-            rough = SampledMask(
-                sample, table.planes[table.plane[index]].classes, int(table.cut[index]), bool(table.low[index])
+            near = ranking.refinements(table, self._belief(search, request.marks), around, TILES)
+            return Suggestions(request, tuple(self._tile(request, search, index) for index in near), False)
+        in_use = request.in_use
+        settings, result = (in_use.settings, in_use.result) if in_use else (None, None)
+        offers = search.offers(request.marks, settings, result, TILES - bool(in_use), dict(request.stated))
+        tiles = [self._tile(request, search, self._steadiest(request, search, index)) for index in offers.indices]
+        if in_use is None:
+            return Suggestions(request, tuple(tiles), False, None, offers, offers.satisfied)
+        first = Tile(in_use.settings, in_use.result.share, in_use)
+        return Suggestions(request, (first, *tiles), False, None, offers, (offers.current_satisfies, *offers.satisfied))
+
+    def _opinion(self, request: SuggestionRequest, search: Search, about: Analysis) -> Suggestions:
+        """Marks are the better witness, so with them the mask is judged by them alone."""
+        stated = dict(request.stated)
+        if request.marks:
+            offers = search.offers(request.marks, about.settings, about.result, TILES - 1, stated)
+            if (better := offers.much_better) is None:
+                return Suggestions(request, (), False)
+            count = offers.satisfied[offers.indices.index(better)]
+            words = (
+                f"Other settings fit your marks much better. Without touch-ups they satisfy {count} of "
+                f"{offers.strokes} stroke{'s' * (offers.strokes > 1)}, and these {offers.current_satisfies}."
             )
-            tile = Tile(settings, float(table.area[index]), None if sample.is_tiled else rough)
-            tiles.append(tile if request.about else self._maker(request).kept(settings) or tile)
-        if (about := request.about) is None or not chosen:
-            return Suggestions(request, tuple(tiles), False)
-        missed = about.marked.missed(about.result.cut, about.result.object_is_low) if about.marked else 0
-        return Suggestions(
-            request, tuple(tiles), False, doubt(search, beliefs, chosen[0], about.settings, about.result, missed)
-        )
+            return Suggestions(request, (self._tile(request, search, better),), False, words)
+        if not (best := search.offers(None, count=1, stated=stated).indices):
+            return Suggestions(request, (), False)
+        words = doubt(search, self._belief(search, None), best[0], about.settings, about.result) or ""
+        remedy = self._tile(request, search, self._steadiest(request, search, best[0]))
+        return Suggestions(request, (remedy,), False, words)
+
+    def _steadiest(self, request: SuggestionRequest, search: Search, index: int) -> int:
+        """Marks belong to this page, so with them the other pages have no say."""
+        assert search.table is not None
+        return index if request.marks else self._other_pages.steadiest(search.table, index)
+
+    def _tile(self, request: SuggestionRequest, search: Search, index: int) -> Tile:
+        table, sample = search.table, self._context.sample
+        assert table is not None
+        settings = table.settings(index).taking(in_stages(Stage.OBJECTS), request.base)
+        classes = table.planes[table.plane[index]].classes
+        rough = SampledMask(sample, classes, int(table.cut[index]), bool(table.low[index]))
+        tile = Tile(settings, float(table.area[index]), None if sample.is_tiled else rough)
+        return tile if request.about else self._maker(request).kept(settings) or tile

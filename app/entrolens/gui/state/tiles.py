@@ -6,6 +6,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.cleaning import Cleaned, packed
+from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.search.candidates import on_sample
 from entrolens.core.search.context import SearchContext, on_object
@@ -44,10 +45,18 @@ class Preview:
 
 
 @dataclass(frozen=True)
+class MaskInUse:
+    """The user's own mask, with its touch-ups."""
+
+    settings: Settings
+    result: Result
+
+
+@dataclass(frozen=True)
 class Tile:
     settings: Settings
     share: float
-    mask: SampledMask | Preview | Cleaned | None  # None until a large image's is computed
+    mask: SampledMask | Preview | Cleaned | MaskInUse | None  # None until a large image's is computed
 
 
 class TileMaker:

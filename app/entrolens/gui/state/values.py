@@ -1,6 +1,6 @@
 """What the window shows, as frozen values. Nothing here knows a widget."""
 
-from collections.abc import Container, Hashable, Mapping
+from collections.abc import Collection, Container, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,8 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import Image, valid_or_none
-from entrolens.core.settings import DEFAULTS, Settings, Trait, having
+from entrolens.core.search.offers import STATABLE
+from entrolens.core.settings import DEFAULTS, Settings, Stage, Trait, having, in_stages
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.reading import ImageFile
 from entrolens.files.truth_forms import TrueMask
@@ -40,10 +41,17 @@ class Source:
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user has said of one image's objects. Either can stand in for a true mask."""
+    """What the user has said of one image's objects. Marks or a suggestion can stand in for a true mask."""
 
     marks: Marks | None = None
     taken: Settings | None = None  # a suggestion, if one was taken since the last stroke
+    has_mask: bool = False  # they have worked on the mask in use, so suggestions are alternatives to it
+    stated: frozenset[str] = frozenset()  # the polarity or the channel, if they set it by hand
+
+    def after_changing(self, names: Collection[str]) -> "Hints":
+        """The polarity and the channel say what is wanted. A threshold or a filter says that the mask is theirs."""
+        shaping = {*names} - {*STATABLE, *in_stages(Stage.IMAGE, Stage.OBJECTS), "pooled"}
+        return replace(self, has_mask=self.has_mask or bool(shaping), stated=self.stated | {*names} & {*STATABLE})
 
 
 def identity(subject: Source | Scene) -> Hashable:

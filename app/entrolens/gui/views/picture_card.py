@@ -16,6 +16,7 @@ from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.views.view import (
     ERROR_KEY,
+    TOUCH_UP_KEY,
     has_own_plane,
     original_of,
     original_title,
@@ -52,7 +53,7 @@ class PictureCard(QFrame):
         return False
 
     def show_analysis(self, analysis: Analysis) -> None:
-        result, look = analysis.result, analysis.look
+        result, look = analysis.touched_up, analysis.look
         with_plane, side_by_side = look.plane and has_own_plane(analysis), look.display == "both"
         shown = {
             self.original: side_by_side or (look.display == "original" and not with_plane),
@@ -60,7 +61,9 @@ class PictureCard(QFrame):
             self.result: look.display != "original",
         }
         self.bar.plane.setVisible(has_own_plane(analysis))
-        key = ERROR_KEY if shows_errors(analysis, result) and shown[self.result] else ()
+        key: tuple[tuple[str, str], ...] = ERROR_KEY if shows_errors(analysis, result) and shown[self.result] else ()
+        if look.touch_ups_apart and shown[self.result]:
+            key = (*key, *TOUCH_UP_KEY)
         for canvas, is_shown in shown.items():
             canvas.setVisible(is_shown)
             canvas.set_captioned(side_by_side or with_plane)
@@ -80,6 +83,7 @@ class PictureCard(QFrame):
             self.plane.present(marked(veiled([original_of(analysis)], result.plane)), original_title(analysis))
         if shown[self.result]:
             title, detail = result_title(analysis, result), thresholds_text(result.thresholds)
+            title += ", touched up" * (result.touch_ups is not None)
             if with_plane and look.overlay:
                 title = original_title(analysis)
             if score := analysis.scores.get(result.method):

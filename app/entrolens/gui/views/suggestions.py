@@ -28,7 +28,7 @@ from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
 from entrolens.gui.state.suggestion_job import TILES
-from entrolens.gui.state.tiles import Preview, Tile
+from entrolens.gui.state.tiles import MaskInUse, Preview, Tile
 from entrolens.gui.state.tools import Tool
 from entrolens.gui.views.framing import MARGIN, Heading, headed_card
 from entrolens.gui.views.view import View, untouched
@@ -104,7 +104,9 @@ class SuggestionsView(View):
         self._analysis, self.tiles = None, ()
 
     def take(self, index: int) -> None:
-        if index < len(self.tiles):
+        if index < len(self.tiles) and isinstance(self.tiles[index].mask, MaskInUse):
+            self.session.show(view="explore")
+        elif index < len(self.tiles):
             self.session.take(self.tiles[index].settings)
 
     def refine(self, index: int) -> None:
@@ -130,28 +132,38 @@ class SuggestionsView(View):
         for index, card in enumerate(self.cards):
             tile = self.tiles[index] if index < len(self.tiles) else None
             card.setVisible(tile is not None or not finished)
-            for one in (card.use, card.more):
-                one.setEnabled(tile is not None)
+            card.use.setEnabled(tile is not None)
+            card.more.setEnabled(tile is not None and not isinstance(tile.mask, MaskInUse))
             self._present(card, index, tile, analysis)
 
     def _present(self, card: Card, index: int, tile: Tile | None, analysis: Analysis) -> None:
         pictures: list[Picture] = [untouched(analysis)]
         if tile and tile.mask and self.masks.isChecked():
             look, tint = analysis.look, tint_for(analysis.source.image.pixels)
-            pictures.append(Outline(tile.mask, tint) if look.outline else Tint(tile.mask, look.opacity, tint))
+            mask = tile.mask.result if isinstance(tile.mask, MaskInUse) else tile.mask
+            pictures.append(Outline(mask, tint) if look.outline else Tint(mask, look.opacity, tint))
         if analysis.settings.channel != "hue":  # which leaves out pixels that the suggestions do not
             pictures = veiled(pictures, analysis.result.plane)
-        title = f"{index + 1}  {plane_words(tile.settings) or 'No preparation'}" if tile else "…"
-        detail = f"{method_words(tile.settings)} · {_share_text(tile)}" if tile else ""
+        title, detail = self._caption(index, tile) if tile else ("…", "")
         card.canvas.present(with_marks(pictures, analysis.strokes), title, detail)
         set_tip(card.canvas, described(tile.settings) if tile else "")
-        card.canvas.mark(tile is not None and described(tile.settings) == described(analysis.settings))
+        card.canvas.mark(tile is not None and isinstance(tile.mask, MaskInUse))
+
+    def _caption(self, index: int, tile: Tile) -> tuple[str, str]:
+        found, plane = self._suggester.found, plane_words(tile.settings)
+        title = "Your mask" + f": {plane}" * bool(plane) if isinstance(tile.mask, MaskInUse) else plane
+        details = [method_words(tile.settings), _share_text(tile)]
+        if found is not None and (strokes := found.offers.strokes):
+            details.insert(0, f"{found.satisfied[index]} of {strokes} stroke{'s' * (strokes > 1)}")
+        return f"{index + 1}  {title or 'No preparation'}", " · ".join(details)
 
     @property
     def _has_previews(self) -> bool:
         return any(isinstance(tile.mask, Preview) for tile in self.tiles)
 
     def _hint(self, finished: bool) -> str:
+        if finished and (found := self._suggester.found) is not None and found.offers.none_fits:
+            return "No threshold satisfies all your marks. Take the nearest mask, and touch-ups mend the rest."
         if (tool := self.session.tools.in_hand) in _BRUSH_HINTS:
             return _BRUSH_HINTS[tool]
         if self._suggester.stopped:
@@ -164,6 +176,8 @@ class SuggestionsView(View):
             return "Masks near the first one."
         if self._has_previews:
             return "These are previews from fewer pixels. The mask you click is computed in full."
+        if isinstance(self.tiles[0].mask, MaskInUse):
+            return "The first is your mask, and the others are alternatives to it. Click one to take it."
         return "Click the mask you want. If none fits, mark some object and some background."
 
     def _arrange(self) -> None:

@@ -24,17 +24,19 @@ from entrolens.gui.canvas.pictures import (
     Original,
     Outline,
     Picture,
+    TouchedUp,
     tint_for,
     veiled,
 )
 from entrolens.gui.canvas.viewport import Viewport
-from entrolens.gui.kit.theme import Themes
+from entrolens.gui.kit.theme import BACKGROUND_MARK, OBJECT_MARK, Themes
 from entrolens.gui.kit.wording import method_title
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
 _SPANS = WeakKeyDictionary[Plane, tuple[float, float]]()
+TOUCH_UP_KEY = ((OBJECT_MARK, "added by your marks"), (BACKGROUND_MARK, "removed"))
 ERROR_KEY = ((ONLY_FIRST, "false positive"), (ONLY_SECOND, "false negative"))
 
 
@@ -130,6 +132,8 @@ def result_pictures(analysis: Analysis, result: Result) -> list[Picture]:
     if truth is not None and shows_errors(analysis, result):
         errors = Disagreement(result, truth.mask, look.opacity if look.overlay else None, truth.known)
         layers = [layers[0], errors, *layers[1:][: look.outline]] if look.overlay else [errors]
+    if result.touch_ups is not None and look.touch_ups_apart:
+        layers.append(TouchedUp(result.touch_ups))
     return veiled(layers, result.plane)
 
 
@@ -143,7 +147,7 @@ def layers_of(result: Result | ColourResult, analysis: Analysis, behind: Origina
 
 def final_pictures(analysis: Analysis) -> list[Picture]:
     if analysis.fusion is None:
-        return result_pictures(analysis, analysis.result)
+        return result_pictures(analysis, analysis.touched_up if analysis.look.view == "explore" else analysis.result)
     return veiled(layers_of(analysis.fusion, analysis, original_of(analysis)), analysis.fusion.grey)
 
 
