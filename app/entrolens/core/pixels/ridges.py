@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from entrolens.core.basics.arrays import Array, at_least, for_strips
+from entrolens.core.basics.arrays import Array, at_least, bands, for_parts
 from entrolens.core.pixels.blurring import Gaussian, keep_finite
 from entrolens.core.pixels.windows import working_type
 
 FINEST_RIDGE, WIDEST_RIDGE = 0.5, 100.0  # below half a pixel, a sampled Gaussian has no slope left
 _REACH = 5  # in sigmas; a slope's tails are heavier than a blur's
 _DOWN, _ACROSS = (1, 0), (0, 1)
-_STRIP_RADII = 4  # a strip is at least so tall, or most work would go into its margins
+_STRIP_PIXELS = 1 << 16  # fewer than other filters take, since seven arrays of that size must stay in the cache
+_STRIP_RADII = 8  # a strip is at least so tall, or most work would go into its margins
+_MOST_PIXELS = 1 << 21  # unless that takes too much memory
 
 
 def ridge_plane(pixels: Array, sigma: float, dark: bool) -> Array:
@@ -41,5 +43,6 @@ def ridge_plane(pixels: Array, sigma: float, dark: bool) -> Array:
         np.multiply(at_least(twice, 0), sigma**2 / 2, out=out[rows])
         keep_finite(out[rows], pixels.dtype)
 
-    for_strips(fill, pixels.shape, _STRIP_RADII * radius)
+    margin = radius * pixels.shape[1]
+    for_parts(fill, bands(pixels.shape, max(_STRIP_PIXELS, min(_STRIP_RADII * margin, _MOST_PIXELS), margin)))
     return out
