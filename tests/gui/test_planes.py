@@ -45,3 +45,18 @@ def test_a_local_rule_takes_the_place_of_flattening_and_keeps_its_k(user, camera
     assert user.window.views.explore.picture.plane.title == "Grey, Sauvola k"
     user.type(user.option("flatten"), "31")
     assert user.session.settings.local is None and not user.result.manual and not user.problem
+
+
+def test_ridges_and_local_entropy_take_turns_and_are_explained(user, camera):
+    picture = user.window.views.explore.picture
+    user.command("side-explain")
+    user.type(user.option("ridges"), "2")
+    user.type(user.window.views.method_bar.value, "5")
+    user.command("dark")
+    assert user.session.settings.manual is None  # it was a strength of bright ridges
+    assert shows(picture.result, entrolens.threshold(camera, "tsallis", ridges=2, dark=True).mask())
+    assert "Dark lines about 4 px wide" in user.window.side.explain.plane.text()
+    user.type(user.option("local_entropy"), "9")
+    assert user.session.settings.ridges is None and "at most 6.34" in user.window.side.explain.plane.text()
+    user.click(picture.bar.plane)
+    assert picture.plane.title == "Grey, local entropy"

@@ -13,6 +13,7 @@ from entrolens.core.pixels.plane import Plane
 LEVELS = 256
 WIDEST_SQUARE = 255  # its pixels can be counted in 16 bits
 TAIL = 0.1  # per cent at each end, so that a hot pixel cannot crowd all others into one level
+_NARROW = 63  # up to this side, sums of 32 bits give the entropy to five decimals
 _ABSENT = LEVELS  # the level of what is left out, or lies beyond the image
 _COLUMNS = 8192  # that slide together: enough to outweigh the cost of a NumPy call
 _PART_PIXELS = 1 << 21
@@ -74,11 +75,12 @@ class _Squares:
     def __init__(self, columns: int, side: int) -> None:
         self._columns, self._side, area = columns, side, side * side
         counts = np.arange(area + 1)
-        self._per_bit = np.iinfo(np.int32).max // math.ceil(area * math.log2(area))
-        self._terms = np.rint(self._per_bit * counts * np.log2(counts.clip(1))).astype(np.int32)
+        whole = np.int32 if side <= _NARROW else np.int64
+        self._per_bit = np.iinfo(whole).max // math.ceil(area * math.log2(area))
+        self._terms = np.rint(self._per_bit * counts * np.log2(counts.clip(1))).astype(whole)
         self._gains = np.diff(self._terms)
-        self._histograms = np.zeros((LEVELS + 1, columns + side), np.min_scalar_type(area))
-        self._sums = np.zeros(columns + side, np.int32)
+        self._histograms: Array = np.zeros((LEVELS + 1, columns + side), np.min_scalar_type(area))
+        self._sums: Array = np.zeros(columns + side, whole)
         # A pixel lies in `side` neighbouring squares, whose counts of its level are fetched as one item.
         flat = self._histograms.reshape(-1)
         self._runs = np.ndarray(len(flat) - side + 1, f"V{side * flat.itemsize}", flat, strides=flat.strides)

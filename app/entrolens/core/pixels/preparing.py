@@ -66,7 +66,7 @@ def prepare(pixels: Array, valid: Bools | None, channel: str, how: Preparation) 
         steps.append(_local_text(how, white))
     if how.ridges:
         values = ridge_plane(values, how.ridges, how.dark) if only is None else np.zeros_like(values)
-        steps.append(_ridges_text(how))
+        steps.append(_ridges_text(how.ridges, how.dark))
     if how.local_entropy:
         span = level_span(pixels, valid)
         values = entropy_plane(values, valid, how.local_entropy, span)
@@ -116,13 +116,13 @@ def _local_text(how: Preparation, white: float) -> str:
     )
 
 
-def _ridges_text(how: Preparation) -> str:
+def _ridges_text(sigma: float, dark: bool) -> str:
     return (
         f"The ridge filter of Sato and others (1998) measures how sharply the values "
-        f"{'rise' if how.dark else 'fall'} on both sides of a pixel, at σ = {how.ridges:g} px: "
+        f"{'rise' if dark else 'fall'} on both sides of a pixel, at σ = {sigma:g} px: "
         "it is σ² times the image's curvature across the line, an eigenvalue of the Hessian, "
-        f"or 0 where it curves the other way. {'Dark' if how.dark else 'Bright'} lines about "
-        f"{2 * how.ridges:g} px wide answer most, so the object lies above the threshold."
+        f"or 0 where it curves the other way. {'Dark' if dark else 'Bright'} lines about "
+        f"{2 * sigma:g} px wide answer most, so the object lies above the threshold."
     )
 
 

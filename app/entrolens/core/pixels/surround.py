@@ -145,7 +145,7 @@ def _spans(sides: Floats, shape: tuple[int, ...]) -> tuple[Array, Array]:
 def _steps(cells: Floats, ends: Floats, normals: Floats, distance: float) -> Floats:
     """Inside less outside, at this distance from the sides, for each cell of their length."""
     lengths = np.ceil(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)).astype(int)
-    points = np.concatenate([np.linspace(*pair, length) for pair, length in zip(ends, lengths, strict=True)])
+    points = np.concatenate([np.linspace(pair[0], pair[1], n) for pair, n in zip(ends, lengths, strict=True)])
     offsets, limits = distance * np.repeat(normals, lengths, axis=0), np.subtract(cells.shape, 1)
     inner, outer = (cells[tuple((points + sign * offsets).clip(0, limits).astype(int).T)] for sign in (-1, 1))
     return inner - outer
