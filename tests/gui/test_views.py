@@ -145,6 +145,8 @@ FIGURES = [
     [(t(), f), (t(), f), (t(), f), (t(), f), (t(), f)],
     [(f, lambda s: 100 * s.score_curves["f_measure"].max()), (f,), (f,)],
     [(t(), f), (), (f,), (f,), (lambda s: 100 * s.score_curves["f_measure"].max(),)],
+    [(f, lambda s: 100 * s.score_curves["f_measure"].max()), (t(), f), (lambda s: s.result.plane.extent[1], f), (f,),
+     (f,)],
 ]  # fmt: skip
 
 

@@ -72,7 +72,8 @@ class Lesson:
 
 
 def bundled_lessons() -> list[Path]:
-    return sorted((RESOURCES / "lessons").glob("*.md"))
+    """By the number that each name starts with."""
+    return sorted((RESOURCES / "lessons").glob("*.md"), key=lambda path: int(path.name.partition("-")[0]))
 
 
 def lesson_title(path: Path) -> str:

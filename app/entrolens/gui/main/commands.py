@@ -384,9 +384,13 @@ def _lessons(parts: Parts) -> Menu:
     def is_open() -> bool:
         return not card.isHidden()
 
+    def numbered(number: int) -> str:
+        """Its last digit is its key."""
+        return f"{number // 10 or ''}&{number % 10}"
+
     return Menu("lessons", "&Lessons", [
         *(
-            Command(f"lesson-{number}", f"&{number}  {lesson_title(path)}", partial(card.open, path))
+            Command(f"lesson-{number}", f"{numbered(number)}  {lesson_title(path)}", partial(card.open, path))
             for number, path in enumerate(bundled_lessons(), 1)
         ),
         None,
