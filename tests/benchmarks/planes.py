@@ -1,4 +1,7 @@
-"""From pixels to a mask through a channel, a filter or cleaning, against the same steps written in OpenCV."""
+"""From pixels to a mask through a channel, a filter or cleaning, against the same steps written in OpenCV.
+
+Ridges and local entropy, which OpenCV lacks, are timed against scikit-image.
+"""
 
 import threading
 import time
@@ -7,6 +10,7 @@ from functools import partial
 
 import cv2
 import numpy as np
+from skimage import filters
 
 import entrolens
 from entrolens.core.basics.arrays import fill_bands
@@ -14,8 +18,9 @@ from entrolens.core.basics.progress import Cancelled, Watcher, watched_by
 from entrolens.core.histograms.counting import count_levels
 from entrolens.core.histograms.levels import Scale
 from entrolens.core.pixels.plane import Plane
+from entrolens.core.pixels.preparing import Preparation, prepare
 from tests.benchmarks.library import row
-from tests.benchmarks.measuring import at_most, medians, ms, photograph, table
+from tests.benchmarks.measuring import at_most, faster, medians, ms, photograph, table
 
 SAUVOLA = {"local": "sauvola", "dark": True}
 
@@ -81,6 +86,27 @@ def speed():
         yield row(f"`{name}={wide}`", f"`{name}={narrow}`", ours, theirs, 5, at_most, 1.5)
 
 
+def processor_time(work):
+    """Of all threads, so that neither a second core nor a busy machine counts."""
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def against_scikit_image():
+    grey = photograph(4)
+    peers = {
+        "ridges": lambda sigma: filters.sato(grey, [sigma]),
+        "local_entropy": lambda side: filters.rank.entropy(grey, np.ones((side, side), bool)),
+    }
+    for name, sizes in (("ridges", (1.5, 4)), ("local_entropy", (5, 9, 15, 31))):
+        for size in sizes:
+            ours = partial(prepare, grey, None, "grey", Preparation(dark=True, **{name: size}))
+            rounds = [(processor_time(ours), processor_time(partial(peers[name], size))) for _ in range(3)]
+            own, other = np.median(rounds, axis=0)
+            yield f"`{name}={size}`", ms(own), ms(other), *faster(other / own, 3)
+
+
 def peak(pixels, **settings):
     tracemalloc.start()
     mask(pixels, **settings)
@@ -118,6 +144,7 @@ def cost():
         (bordered, {"flatten": 31, "ignore_black": True}), (grey, SAUVOLA), (grey, SAUVOLA | {"window": 1001}),
         (colour, {"channel": "lab-a"}), (colour, {"channel": "lab-a", "flatten": 31}),
         (colour, {"channel": "lab-a", "flatten": 31, "blur": 2}),
+        (grey, {"ridges": 2}), (grey, {"local_entropy": 9}), (bordered, {"surround": "dark"}),
     ]  # fmt: skip
     for pixels, settings in cases:
         more = peak(pixels, **settings) - peak(pixels, ignore_black="ignore_black" in settings)
@@ -139,4 +166,5 @@ def profile():
 def main():
     print(profile())
     print(table(["work, 25 MP", "Entrolens", "against", "peer", "ratio", "target", ""], speed()))
+    print(table(["plane, 4 MP", "Entrolens", "scikit-image", "ratio", "target", ""], against_scikit_image()))
     print(table(["work, 100 MP", "more bytes a pixel at the peak", "slowest cancel"], cost()))
