@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.actions import Actions
 from entrolens.gui.kit.theme import Themes
-from entrolens.gui.kit.widgets import GAP, card, column, row
+from entrolens.gui.kit.widgets import GAP, card, column, row, set_shown
 from entrolens.gui.panels.method_bar import MethodBar
 from entrolens.gui.panels.pages import PagesBar
 from entrolens.gui.state.analysis import Analysis
@@ -79,6 +79,7 @@ class Views(QWidget):
         view.show_analysis(analysis)
         if view is not before:
             before.release()
+            set_shown(before, False)
             self.current = view
             self._stack.setCurrentWidget(view)
             self._lend_the_bars()
