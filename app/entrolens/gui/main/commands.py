@@ -26,7 +26,7 @@ from entrolens.gui.panels.picture_bar import DISPLAY_WORDS
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.look import DISPLAYS, THEMES, TILE_STYLES
-from entrolens.gui.state.player import frames_of
+from entrolens.gui.state.player import can_sweep
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.tools import HINTS, SHAPES, Tool
 from entrolens.gui.state.values import FIRST_SETTINGS
@@ -71,7 +71,7 @@ def _one_of(parts: Parts, name: str, value: str, text: str = "", keys: str = "")
 
 def _can_play(session: Session, of_threshold: bool = False) -> bool:
     analysis = session.analysis
-    return analysis is not None and analysis.look.view != "suggestions" and bool(frames_of(analysis, of_threshold))
+    return analysis is not None and analysis.look.view != "suggestions" and can_sweep(analysis, of_threshold)
 
 
 def _pictures(analysis: Analysis, focused: QWidget | None = None) -> Sequence[Picture]:

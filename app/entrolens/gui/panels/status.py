@@ -74,6 +74,8 @@ class StatusBar(QStatusBar):
             widget.setVisible(worker is not None)
 
     def _show(self, analysis: Analysis) -> None:
+        if self._timer.isActive():  # a drag keeps the worker busy, and is no long work
+            self._timer.start()
         image = analysis.source.image
         bits = f"{8 * image.pixels.itemsize}-bit{ {'f': ' float', 'i': ' signed'}.get(image.pixels.dtype.kind, '') }"
         facts = (

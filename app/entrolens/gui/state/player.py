@@ -20,16 +20,23 @@ class Frames:
     nearest: int  # to what is shown now
 
 
+def can_sweep(analysis: Analysis, of_threshold: bool) -> bool:
+    result = analysis.result
+    if result.choice.method.parameter is not None and not of_threshold:
+        return True
+    return analysis.fusion is None and len(result.distribution.occupied) > 1
+
+
 def frames_of(analysis: Analysis, of_threshold: bool) -> Frames | None:
     """A method without a parameter has its threshold swept. None where there is nothing to sweep."""
+    if not can_sweep(analysis, of_threshold):
+        return None
     result, parameter = analysis.result, analysis.result.choice.method.parameter
     if parameter is not None and not of_threshold:
         values = list(dict.fromkeys(map(parameter.rounded, parameter.grid(FRAMES))))
         nearest = np.abs(np.subtract(values, analysis.settings.arguments[0])).argmin()
         return Frames([{parameter.name: value} for value in values], int(nearest))
     occupied = result.distribution.occupied
-    if analysis.fusion or len(occupied) < 2:
-        return None
     levels = np.unique(np.linspace(occupied[0], occupied[-1] - 1, FRAMES).round().astype(int))
     by_hand = [with_threshold_at(result, level) for level in levels.tolist()]
     changes = [{"manual": values, "thresholds": len(values)} for values in by_hand]

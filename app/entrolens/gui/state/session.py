@@ -8,6 +8,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 
 from entrolens.core.basics.arrays import Array
+from entrolens.core.basics.memo import Memo
 from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.image import is_colour
@@ -47,6 +48,7 @@ class Session(QObject):
         self.saved_marks = WeakSet[Marks]()
         self.workers, self.tools = Workers(self), Toolbox(self)
         self.runner = AnalysisRunner(self.workers)
+        self._in_effect = Memo(in_effect)  # every control asks at each step of a drag
         self._shown: _State | None = None
         self.workers.failed.connect(self.failed)
         self.runner.computed.connect(self._deliver)
@@ -65,7 +67,7 @@ class Session(QObject):
         """The settings behind what is shown, which is what a recipe, a command or a batch takes."""
         previewing = self.look.view == "lab" and not self.on_scene
         settings = for_another_image(self.settings) if previewing else self.settings
-        return in_effect(settings, self.fuses, isinstance(self.subject, Source) and self.subject.as_pages)
+        return self._in_effect(settings, self.fuses, isinstance(self.subject, Source) and self.subject.as_pages)
 
     @property
     def is_colour(self) -> bool:

@@ -158,5 +158,6 @@ class StepsPanel(QWidget):
             step.follow()
         # The long list of methods takes the room that is otherwise left empty below the steps.
         is_long = self.threshold.is_long
-        self._column.setStretchFactor(self.threshold, int(is_long))
-        self._column.setStretch(len(self.by_stage), int(not is_long))
+        if self._column.stretch(len(self.by_stage)) == is_long:
+            self._column.setStretchFactor(self.threshold, int(is_long))
+            self._column.setStretch(len(self.by_stage), int(not is_long))
