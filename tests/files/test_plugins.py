@@ -15,6 +15,7 @@ import entrolens
 from entrolens.cli.main import main
 from entrolens.core.settings import DEFAULTS
 from entrolens.core.teaching.sweeps import sweep_parameter
+from entrolens.files.bundled import samples
 from entrolens.files.lessons import load_lesson
 from entrolens.files.plugins import Shipped, install, read_plugin
 from entrolens.files.recipes import encode_recipe
@@ -172,3 +173,15 @@ def test_a_fingerprint_follows_the_formula_through_wrappers():
         return Shipped.of("mine").fingerprint
 
     assert of(lambda p: p.max()) == of(lambda p: p.max()) != of(lambda p: p.min())
+
+
+@pytest.mark.parametrize("name", ["ridges", "surround"])
+def test_a_parameter_keeps_its_name_when_a_later_setting_takes_it(tmp_path, capsys, camera, name):
+    source = f"import entrolens, numpy\nentrolens.criterion('m', parameter=('{name}', (2, 9), 2))"
+    (plugin := tmp_path / "p.py").write_text(source + "(lambda s, a: numpy.log((s**a).sum()) / (1 - a))")
+    words = ["threshold", str(samples()["camera"].path), "--plugin", str(plugin), "-m", "m", f"--{name}", "8"]
+    assert main(words) == 0 and "m: 152" in capsys.readouterr().out
+    assert entrolens.threshold(camera, "m", **{name: 8}).thresholds == (152,)
+    results = entrolens.compare(camera[::4, ::4], **{name: 8})
+    assert results["m"].thresholds == entrolens.threshold(camera[::4, ::4], "renyi", alpha=8).thresholds
+    assert not entrolens.threshold(camera, "m", **{name: 8}).notes

@@ -72,13 +72,15 @@ def _flag_for(name: str) -> dict[str, Any]:
 
 
 def add_settings(parser: argparse.ArgumentParser, names: Collection[str] = NAMES) -> None:
-    group = parser.add_argument_group("settings")
+    group = parser.add_argument_group("settings", conflict_handler="resolve")
     if "method" in names:
         group.add_argument("--recipe", type=one_path, metavar="FILE", help="start from a recipe; flags override it")
     for name in names:
         short = ["-m"] if name == "method" else []
         group.add_argument(*short, flag_of(name), default=argparse.SUPPRESS, **_flag_for(name))
     for name, method in user_parameters().items() if "q" in names else ():
+        if name not in DECLARED and (default := parser.get_default(name)) != argparse.SUPPRESS:
+            parser.set_defaults(**{name: default})  # of an option that this flag may now replace
         group.add_argument(flag_of(name), dest=f"user {name}", default=argparse.SUPPRESS, **_flag_for_parameter(method))
 
 

@@ -19,19 +19,20 @@ from entrolens.core.basics.checks import Parameter
 from entrolens.core.choosing.method import Curve, Method, sum_of
 from entrolens.core.choosing.user_criterion import UserCriterion
 from entrolens.core.histograms.distribution import Distribution
-from entrolens.core.methods import PARAMETERS, REGISTRY, names_of
-from entrolens.core.settings import NAMES
+from entrolens.core.methods import REGISTRY, names_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _MOST_LEVELS = 4096  # the work grows with their square
 _LONGEST_NAME = 60
-# Keywords of the calls, flags of the commands, and a recipe's own key.
+# Settings, keywords and flags. A new one is not added here, since a plug-in may already use its name.
 _TAKEN = {
-    *set(NAMES) - set(PARAMETERS), "black_on_white", "dragging", "executor", "flip_truth", "help", "image", "images",
-    "json", "labels", "mask_format", "methods", "object_numbers", "objects", "output", "overwrite", "page", "plugin",
-    "progress", "recipe", "screenshot", "self", "size", "stack_channel", "theme", "truth", "up_to", "valid", "version",
-    "view",
+    "as_pages", "black_on_white", "blur", "channel", "clip", "dark", "dragging", "executor", "fill_holes", "flatten",
+    "flip_truth", "fuse", "help", "ignore_black", "ignore_white", "image", "images", "json", "labels", "levels",
+    "local", "manual", "manual_rgb", "mask_format", "method", "methods", "min_share", "min_size", "object_numbers",
+    "objects", "output", "overwrite", "page", "plugin", "pooled", "progress", "recipe", "region", "screenshot", "self",
+    "size", "smooth", "stack_channel", "theme", "thresholds", "truth", "up_to", "valid", "value_range", "version",
+    "view", "window",
 }  # fmt: skip
 _loading: ContextVar[tuple[Path, list[Method]] | None] = ContextVar("loading", default=None)
 

@@ -11,9 +11,10 @@ from entrolens.core.settings.settings import (
     Settings,
     having,
     in_stages,
+    parameter_owners,
 )
 
 __all__ = [
     "DECLARED", "DEFAULTS", "FUSIONS", "MOST_THRESHOLDS", "NAMES", "Setting", "Settings", "Stage", "Trait",
-    "for_all_methods", "for_one_method", "having", "in_stages",
+    "for_all_methods", "for_one_method", "having", "in_stages", "parameter_owners",
 ]  # fmt: skip

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from entrolens.core.methods import takers
+from entrolens.core.methods import takers, user_parameters
 from entrolens.core.settings.declaration import Trait
 from entrolens.core.settings.kinds import ascending
 from entrolens.core.settings.settings import DECLARED, DEFAULTS, Settings, having
@@ -24,4 +24,9 @@ def for_all_methods(keywords: Mapping[str, Any]) -> Settings:
     for name in having(Trait.ONE_METHOD):
         if keywords.get(name) is not None:
             raise ValueError(f"{name} applies to one method, and this call runs them all")
-    return DEFAULTS.changed(**keywords)
+    settings, others = DEFAULTS, dict(keywords)
+    for name in others.keys() & user_parameters().keys() & DECLARED.keys():  # the parameter had the name first
+        value = others.pop(name)
+        for method in takers(name, DEFAULTS.method):
+            settings = settings.changed(method=method.id, **{name: value}).for_method(DEFAULTS.method)
+    return settings.changed(**others)

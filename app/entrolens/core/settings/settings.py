@@ -273,7 +273,7 @@ class Settings:
         parameters = dict(self.parameters)
         current = method_id(changes["method"]) if "method" in changes else self.method
         for name, value in changes.items():
-            if name not in DECLARED and (methods := takers(name, current)):
+            if methods := parameter_owners(name, current):
                 parameters |= {one.parameter_key: one.parameter.check(value) for one in methods if one.parameter}
             elif value is None and name in _MAY_BE_NONE:
                 values[name] = DECLARED[name].default
@@ -294,6 +294,11 @@ def in_stages(*stages: Stage) -> tuple[str, ...]:
 def having(traits: Trait) -> tuple[str, ...]:
     """The settings that have any of these traits."""
     return tuple(name for name, declared in DECLARED.items() if declared.traits & traits)
+
+
+def parameter_owners(name: str, current: str) -> list[Method]:
+    """The methods whose parameter a keyword sets. One that is named like a setting is meant only with its method."""
+    return [method for method in takers(name, current) if name not in DECLARED or method.id == current]
 
 
 def all_names() -> tuple[str, ...]:

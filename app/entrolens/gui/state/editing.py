@@ -7,8 +7,7 @@ the settings that they exclude act only elsewhere. `in_effect` gives what one vi
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from entrolens.core.methods import takers
-from entrolens.core.settings import DECLARED, DEFAULTS, Settings, Trait, having
+from entrolens.core.settings import DECLARED, DEFAULTS, Settings, Trait, having, parameter_owners
 from entrolens.core.settings.conflicts import EXCLUDES, NEEDS
 
 FIRST_FUSION = "or"
@@ -17,7 +16,9 @@ _OF_FUSION = ("fuse", "manual_rgb")
 
 def edited(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """With the changes, and without what they make meaningless. A wrong value is a ValueError."""
-    owners = [method.id for name in changes for method in takers(name, changes.get("method", settings.method))]
+    owners = [
+        method.id for name in changes for method in parameter_owners(name, changes.get("method", settings.method))
+    ]
     settings = settings.for_method(changes.get("method", owners[0] if owners else settings.method))
     # Flattening and ridges make a plane for dark or for bright objects, so the polarity then sets the units too.
     if changes.keys() & having(Trait.SETS_UNITS) or ("dark" in changes and (settings.flatten or settings.ridges)):
