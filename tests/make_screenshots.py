@@ -9,10 +9,12 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+from entrolens.core.masks.marks import stroke
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.files.lessons import bundled_lessons
 from entrolens.gui.startup.application import running, settle
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
 
 SMALL, LARGE = (1280, 720), (1920, 1080)
@@ -42,6 +44,20 @@ def cooccurrence(window):
     camera(window)
     window.session.change(method="pal-conditional")
     window.session.show(ticked=("kapur",))
+
+
+def brush(window):
+    window.session.change(q=0.5)
+    settle(window)
+    shape = window.session.source.image.pixels.shape
+    for tool, points in (
+        (Tool.OBJECT, [(25, 42), (42, 56)]),
+        (Tool.OBJECT, [(148, 365), (148, 390)]),
+        (Tool.BACKGROUND, [(190, 32)]),
+    ):
+        window.session.take_tool(tool)
+        window.session.paint(shape, stroke(shape, points, 2.5))
+    window.session.show(touch_ups_apart=True)
 
 
 def compare(window):
@@ -84,6 +100,7 @@ SHOTS = {
     suggestions: ("dark", (1440, 860)),
     explain: ("dark", LARGE),
     cooccurrence: ("light", SMALL),
+    brush: ("light", SMALL),
     compare: ("dark", LARGE),
     ranking: ("light", LARGE),
     colour: ("dark", LARGE),

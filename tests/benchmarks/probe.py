@@ -79,6 +79,27 @@ def strokes(window):
     return statistics.median(times)
 
 
+def touch_ups(window):
+    """Median seconds from the end of a stroke until Explore's mask is painted, and then of a step of q."""
+    session, canvas, random, times = window.session, window.views.explore.picture.result, np.random.default_rng(0), []
+    for number in range(10):
+        session.take_tool((Tool.OBJECT, Tool.BACKGROUND)[number % 2])
+        here = canvas.area.center().toPoint() + QPoint(*random.integers(-140, 140, 2).tolist())
+        QTest.mousePress(canvas, LEFT, PLAIN, here)
+        QTest.mouseMove(canvas, here + QPoint(24, 10))
+        settle(window, fully=True)
+        before, start = session.marks, time.perf_counter()
+        QTest.mouseRelease(canvas, LEFT, PLAIN, here + QPoint(24, 10))
+        while session.analysis.marks is before:
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        QApplication.processEvents()
+        QApplication.processEvents()
+        times.append(time.perf_counter() - start)
+    slider = window.views.method_bar.parameter.slider
+    settle(window, fully=True)
+    return statistics.median(times), frame(window, lambda n: slider.setValue(200 + 8 * n))
+
+
 def memory(window):
     for view in (*VIEWS, "explore"):
         window.session.show(view=view, compare_all=True, difference=True)

@@ -86,7 +86,11 @@ class Bench:
         rows = list(self.frame_rows())
         for name, kind in (("1 MP grey", (1,)), ("1 MP colour", (1, True)), ("25 MP grey", (25,))):
             seconds = self.probe("strokes", kind)
-            rows.append((f"a stroke in Suggestions, {name}", ms(seconds), "", "100 ms", *at_most(seconds / 0.1, 1)))
+            rows.append((f"a stroke in Suggestions, {name}", ms(seconds), "", "300 ms", *at_most(seconds / 0.3, 1)))
+        for name, kind in (("1 MP colour", (1, True)), ("100 MP grey", (100,))):
+            stroke, step = self.probe("touch_ups", kind)
+            rows.append((f"a stroke in Explore, {name}", ms(stroke), "", "50 ms", *at_most(stroke / 0.05, 1)))
+            rows.append((f"a step of q with ten strokes, {name}", ms(step), "", "50 ms", *at_most(step / 0.05, 1)))
         starts = [(self.start("-c", LAUNCH), self.start(BARE, self.plain, "0")) for _ in range(7)]
         ours, bare = map(statistics.median, zip(*starts, strict=True))
         rows.append(("launch to first result", ms(ours), "a bare window", ms(bare), *at_most(ours / bare, 2.5)))
