@@ -22,9 +22,9 @@ _LEAST_FIELD = 0.2  # of the image; anything smaller is an object on its ground
 _LEAST_PIECE = 0.25  # of the largest: a gutter may part two pages, but a label on the surround is no field
 _PURITY = 0.9  # of the field that its pieces fill, and of the surround that is beyond the cut
 _LEAST_CORNERS = 2  # a frame on one side has two, and a round field four; an object in a corner has one
-_MARGIN = 0.01  # of the diagonal: the blurred edge itself, which goes with the surround
-_FAR = 3  # margins; shading changes three times as much over this distance, and an edge hardly more
-_SHARPNESS = 0.6  # so the step over one margin must be this share of that
+_MARGIN = 0.005  # of the diagonal: the blurred edge itself, which goes with the surround
+_NEAR, _FAR = 0.01, 0.03  # of the diagonal; shading changes three times as much over the second, an edge hardly more
+_SHARPNESS = 0.6  # so the near step must be this share of the far one
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ def surround_of(pixels: Array, valid: Bools | None, kind: str) -> Bools | None:
     if field is None:
         return None
     (height, width), columns = pixels.shape[:2], np.arange(pixels.shape[1], dtype=np.int32)
-    sides = field.sides * (len(cells) / height, cells.shape[1] / width, 1) + (0, 0, _margin(cells))
+    sides = field.sides * (len(cells) / height, cells.shape[1] / width, 1) + (0, 0, _length(_MARGIN, cells))
     first, last = _spans(sides, (height, width))
 
     def band(rows: slice) -> Bools:
@@ -69,8 +69,9 @@ def _reduced(pixels: Array, valid: Bools | None) -> Floats:
         return np.where(np.isfinite(total), total / count, np.nan)
 
 
-def _margin(cells: Floats) -> float:
-    return max(_MARGIN * math.hypot(*cells.shape), 1)
+def _length(share: float, cells: Floats) -> float:
+    """A share of the diagonal, in cells."""
+    return max(share * math.hypot(*cells.shape), 1)
 
 
 def _best_field(cells: Floats) -> _Field | None:
@@ -112,7 +113,7 @@ def _field(cells: Floats, lit: Bools) -> _Field | None:
         return None
     ends, normals = hull.points[hull.simplices], hull.equations[:, :2]
     on_border = ((ends == 0).all(axis=1) | (ends == cells.shape).all(axis=1)).any(axis=1)
-    near, far = (_steps(cells, ends[~on_border], normals[~on_border], n * _margin(cells)) for n in (1, _FAR))
+    near, far = (_steps(cells, ends[~on_border], normals[~on_border], _length(n, cells)) for n in (_NEAR, _FAR))
     # Where pixels without a value end the field, it has no edge to measure.
     measured = ~np.isnan(near + far)
     if measured.mean() < 0.5 or np.median(near[measured]) <= max(_SHARPNESS * np.median(far[measured]), 0):
