@@ -43,10 +43,12 @@ def in_effect(settings: Settings, fuses: bool, read_as_pages: bool) -> Settings:
     return settings.reset([*_OF_FUSION, *["as_pages"] * (not read_as_pages)])
 
 
-def can_be_set(name: str, effective: Settings) -> bool:
-    """Whether a control would have an effect: it has what it needs, and the view's fusion does not exclude it."""
-    has_its_needs = all(effective.is_set(needed) for needing, needed in NEEDS if needing == name)
-    return has_its_needs and not (effective.fuse and ("fuse", name) in EXCLUDES)
+def has_what_it_needs(name: str, settings: Settings) -> bool:
+    return all(settings.is_set(needed) for needing, needed in NEEDS if needing == name)
+
+
+def is_excluded_by_fusion(name: str, effective: Settings) -> bool:
+    return bool(effective.fuse) and ("fuse", name) in EXCLUDES
 
 
 def for_another_image(settings: Settings) -> Settings:

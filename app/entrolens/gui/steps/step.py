@@ -19,7 +19,7 @@ from entrolens.gui.kit.widgets import (
     set_tip,
 )
 from entrolens.gui.kit.wording import summary
-from entrolens.gui.state.editing import can_be_set
+from entrolens.gui.state.editing import has_what_it_needs, is_excluded_by_fusion
 from entrolens.gui.state.session import Session
 from entrolens.gui.steps.controls import Control, control_for
 
@@ -81,7 +81,7 @@ class Step(QFrame):
     def follow(self) -> None:
         session, unfolded = self.session, self.more.isChecked()
         settings, effective = session.settings, session.effective
-        applies = {name: self.applies(name) for name in self.controls}
+        applies = {name: self.applies(name) and has_what_it_needs(name, settings) for name in self.controls}
         values = [getattr(settings, name) for name in self._names]
         # A drag of q comes this way too, and changes none of it.
         if (followed := (self.is_open, unfolded, applies, values, effective.fuse)) == self._followed:
@@ -94,7 +94,7 @@ class Step(QFrame):
         for name, control in self.controls.items():
             is_rare = bool(DECLARED[name].traits & Trait.RARE)
             control.show(getattr(settings, name))
-            control.widget.setEnabled(can_be_set(name, effective))
+            control.widget.setEnabled(not is_excluded_by_fusion(name, effective))
             (self.rare if is_rare else self.common).setRowVisible(control.widget, applies[name])
             if self.is_open and applies[name] and (unfolded or not is_rare):
                 in_view.add(name)
