@@ -156,9 +156,12 @@ class Pipeline:
     def final(self, settings: Settings) -> Result | ColourResult:
         return self.fusion(settings) if settings.fuse else self.result(settings)
 
-    def touched_up(self, final: Final, marks: Marks | None) -> Final:
-        """A result of this pipeline, with what the marks change in its mask."""
-        return self._retoucher.touched_up(final, marks) if marks else final
+    def touched_up(self, final: Final, marks: Marks | None, quick: bool = False) -> Final:
+        """A result of this pipeline, with what the marks change in its mask.
+
+        `quick` is for the steps of a drag: each stroke keeps the patch that it had, which is not what would be saved.
+        """
+        return self._retoucher.touched_up(final, marks, quick) if marks else final
 
     def _as_read_by(self, method: Method, settings: Settings, whole: Histogram) -> tuple[Histogram, Distribution]:
         stages = self._stages_of(settings)

@@ -8,7 +8,7 @@ from entrolens.core.basics.memo import Kept
 from entrolens.core.basics.progress import checkpoint
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
-from entrolens.core.masks.patches import Stroke
+from entrolens.core.masks.mending import Mending
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.runs import Runs
 from entrolens.core.masks.touch_ups import TouchUps
@@ -16,35 +16,48 @@ from entrolens.core.pixels.image import Image
 
 Final = TypeVar("Final", bound=Result | ColourResult)
 
-_MOST_KEPT = 100  # strokes; each holds up to a few megabytes of its surroundings
+_MOST_KEPT = 200  # strokes; each holds up to a few megabytes of its surroundings
 
 
 class Retoucher:
-    """For one image. It keeps what it has seen around each stroke, which no threshold changes."""
+    """For one image. A new stroke leaves the work on the others as it is."""
 
     def __init__(self, image: Image) -> None:
-        self._image, self._strokes = image, dict[bytes, Stroke]()
-        self._last = Kept[Any]()
+        self._image, self._mendings = image, dict[bytes, Mending]()
+        self._mask, self._last = Kept[object](), Kept[Any]()
 
-    def touched_up(self, final: Final, marks: Marks) -> Final:
-        # A fusion is put together anew at each call, from parts that are kept.
-        parts = final if isinstance(final, Result) else (final.fuse, final.channels, final.grey, final.cleaned)
-        return self._last.get((parts, marks), lambda: replace(final, touch_ups=self._touch_ups(final, marks)))
-
-    def _touch_ups(self, final: Result | ColourResult, marks: Marks) -> TouchUps:
+    def touched_up(self, final: Final, marks: Marks, quick: bool = False) -> Final:
         shape = self._image.pixels.shape
         if marks.shape != shape[:2]:
             raise ValueError(f"marks are {size_text(marks.shape)} pixels in size, but the image is {size_text(shape)}")
-        plane = final.plane if isinstance(final, Result) else final.grey
-        earlier, self._strokes, wanted = self._strokes, {}, []
+        # A fusion is put together anew at each call, from parts that are kept.
+        parts = final if isinstance(final, Result) else (final.fuse, final.channels, final.grey, final.cleaned)
+        return self._last.get(
+            (parts, marks, quick), lambda: replace(final, touch_ups=self._touch_ups(final, marks, quick))
+        )
+
+    def _touch_ups(self, final: Result | ColourResult, marks: Marks, quick: bool) -> TouchUps:
+        plane, mask = final.plane if isinstance(final, Result) else final.grey, self._mask.get(_key(final), object)
+        kept, wanted = dict[bytes, Mending](), []
         for is_object in (True, False):
             parts, against = [marks.runs[is_object]], marks.runs[not is_object]
-            for runs in marks.strokes_of(is_object):
+            for stroke in marks.strokes_of(is_object):
                 checkpoint()
-                key = runs.starts.tobytes() + runs.ends.tobytes()
-                stroke = earlier.get(key) or Stroke(runs, self._image)
-                if len(self._strokes) < _MOST_KEPT:
-                    self._strokes[key] = stroke
-                parts += stroke.patch(is_object, final.untouched, plane.valid, against)
+                name = bytes([is_object]) + stroke.starts.tobytes() + stroke.ends.tobytes()
+                mending = self._mendings.get(name) or Mending(stroke, is_object, self._image)
+                if mending.mask is None or not (quick or mending.mask is mask):
+                    mending.find(final.untouched, plane.valid)
+                    mending.mask = mask
+                parts.append(mending.patch(against))
+                if len(kept) < _MOST_KEPT:
+                    kept[name] = mending
             wanted.append(Runs.union(parts).without(against))
+        self._mendings = kept
         return TouchUps(wanted[0], wanted[1], marks, plane, final.untouched)
+
+
+def _key(final: Result | ColourResult) -> object:
+    """Equal for equal masks, as many steps of a parameter give."""
+    if isinstance(final, Result):
+        return final.plane, final.cut, final.object_is_low, final.cleaned
+    return final.fuse, final.grey, final.cleaned, *map(_key, final.channels)

@@ -72,6 +72,10 @@ class Runs:
     def in_rows(self, top: int, bottom: int) -> "Runs":
         return self[slice(*np.searchsorted(self.starts, np.array([top, bottom]) * (self.width + 1)))]
 
+    def meet(self, other: "Runs") -> Bools:
+        """Which runs share a pixel with the other's."""
+        return np.searchsorted(other.starts, self.ends) > np.searchsorted(other.ends, self.starts, "right")
+
     def on(self, rows: Array, columns: Array) -> Bools:
         """Which pixels of a grid are among them. `columns` must not descend."""
         lines = rows.astype(np.intp) * (self.width + 1)
