@@ -17,6 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_outputs(parser)
     parser.add_argument("--objects", action="store_true", help="also write objects.csv, with a row for each object")
     parser.add_argument("--object-numbers", action="store_true", help="also write images of the objects' numbers")
+    parser.add_argument(
+        "--marks", type=flags.typed_path, metavar="FOLDER", help="touch up each mask with the marks of its name"
+    )
     flags.add_overwrite(parser)
     flags.add_truth(parser, "MASKS")
     flags.add_settings(parser)
@@ -32,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("file") as progress:
         report = run_batch(
             arguments.images, arguments.output, settings, arguments.truth, arguments.flip_truth, arguments.overwrite,
-            outputs, progress=progress,
+            outputs, progress=progress, marks=arguments.marks,
         )  # fmt: skip
     failed = failures(report.rows)
     print_notes(report.notes)

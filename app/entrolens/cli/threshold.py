@@ -15,7 +15,8 @@ from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.batch_file import Outputs
 from entrolens.files.encoding import TIFF, Layout, check_lossless
-from entrolens.files.reading import ImageFile
+from entrolens.files.marks import MarksFiles, load_marks, name_and_page
+from entrolens.files.reading import ImageError, ImageFile
 from entrolens.files.results import Pipelines, Saver, Targets
 from entrolens.files.writing import check_target, writing
 
@@ -27,6 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_outputs(parser)
     parser.add_argument("--objects", type=flags.typed_path, metavar="TABLE.csv", help="write a row for each object")
     parser.add_argument("--object-numbers", type=flags.typed_path, metavar="IMAGE", help="write each object's number")
+    parser.add_argument(
+        "--marks",
+        type=flags.one_path,
+        metavar="IMAGE",
+        help="touch up the mask: green on objects, magenta or red on background",
+    )
     flags.add_overwrite(parser)
     flags.add_page(parser)
     flags.add_truth(parser)
@@ -37,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings, inputs = (
         flags.settings_of(arguments),
-        [*filter(None, (arguments.file, arguments.truth, arguments.recipe))],
+        [*filter(None, (arguments.file, arguments.truth, arguments.marks, arguments.recipe))],
     )
     outputs = Outputs(arguments.mask_format, stack_channel=arguments.stack_channel).checked()
     whole = outputs.mask_format == "tiff" or outputs.stack_channel is not None
@@ -47,14 +54,21 @@ def run(arguments: argparse.Namespace) -> int:
     file = ImageFile(arguments.file, settings.as_pages)
     layout = Layout.of(file.axes, outputs.stack_channel) if whole else Layout([arguments.page])
     pipelines, many = Pipelines(file, settings.pooled), whole and file.pages > 1
+    marks = _marks_by_page(arguments.marks, file, layout)
     with Saver(targets, layout, partial(writing, overwrite=arguments.overwrite, inputs=inputs)) as saver:
-        pages = {page: _run_page(pipelines.of(page), settings, arguments, saver) for page in layout.pages}
+        pages = {
+            page: _run_page(pipelines.of(page), settings, marks.get(page), arguments, saver) for page in layout.pages
+        }
     if arguments.json:
         print_json(
             [{"page": page, **entry} for page, (entry, _) in pages.items()] if many else pages[layout.pages[0]][0]
         )
         return 0
-    notes = (note for entry, _ in pages.values() for note in (*entry["notes"][many:], entry["reason"]))
+    notes = (
+        note and f"page {page}: " * (many and page in marks) + note
+        for page, (entry, _) in pages.items()
+        for note in (*entry["notes"][many:], entry["reason"])
+    )
     print_notes(notes)
     for page, (_, text) in pages.items():
         print(f"page {page}: " * many + text)
@@ -78,12 +92,28 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
     return Targets(mask, labels, arguments.objects, numbers, arguments.black_on_white)
 
 
+def _marks_by_page(path: Path | None, file: ImageFile, layout: Layout) -> dict[int, Path]:
+    if path is None:
+        return {}
+    named = name_and_page(path)
+    if len(layout.pages) == 1 and (file.pages == 1 or named is None):
+        return {layout.pages[0]: path}
+    marks = MarksFiles([path]).pages(file.pages)
+    if not marks.keys() & set(layout.pages):
+        raise ValueError(f"by its name, {path.name} marks page {min(marks)}, which is not among those asked for")
+    return marks
+
+
 def _run_page(
-    pipeline: Pipeline, settings: Settings, arguments: argparse.Namespace, saver: Saver
+    pipeline: Pipeline, settings: Settings, marks: Path | None, arguments: argparse.Namespace, saver: Saver
 ) -> tuple[dict[str, Any], str]:
     """What to print, for JSON and as text."""
     truth = arguments.truth and flags.truth_for(pipeline.image, arguments.truth, arguments.flip_truth)
-    result = pipeline.final(settings)
+    try:
+        marked = load_marks(marks, pipeline.image) if marks else None
+    except ValueError as error:  # the file's fault, not the command's
+        raise ImageError(str(error)) from error
+    result = pipeline.touched_up(pipeline.final(settings), marked)
     count = saver.add(pipeline.image, result)
     entry = _entry(result)
     entry["objects"], objects = count, "" if count is None else f" in {count:,} objects"
@@ -105,7 +135,7 @@ def _entry(result: Result | ColourResult) -> dict[str, Any]:
         "reason": next(filter(None, (channel["reason"] for channel in channels)), None),
         "share": result.share,
         "objects": result.objects,
-        "notes": list(dict.fromkeys(note for channel in channels for note in channel["notes"])),
+        "notes": list(result.notes),
         "fuse": result.fuse,
         "channels": channels,
     }

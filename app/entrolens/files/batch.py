@@ -1,5 +1,6 @@
 """One recipe on many files: masks, the recipe and results.csv, in a run that can be resumed."""
 
+import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
@@ -16,6 +17,8 @@ from entrolens.core.settings import Settings, for_one_method
 from entrolens.files.batch_file import COLUMNS, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
 from entrolens.files.folders import Sources, expand, name_key, passed_over, paths_of
 from entrolens.files.journal import Journal, source_key
+from entrolens.files.marks import MarksFiles
+from entrolens.files.marks_pairing import MarksPairing, pair_marks
 from entrolens.files.objects import join_tables
 from entrolens.files.pairing import Pairing, pair_by_name, some_names
 from entrolens.files.plugins import Shipped
@@ -41,6 +44,7 @@ def batch(
     output: StrPath,
     method: str = "kapur",
     *,
+    marks: StrPath | None = None,
     truth: StrPath | None = None,
     flip_truth: bool = False,
     overwrite: bool = False,
@@ -55,12 +59,13 @@ def batch(
 ) -> list[Row]:
     """Threshold files and folders into `output`, and return the rows of its results.csv for them.
 
+    `marks` is a folder of images of marks, which touch up the masks of the images that they are named after.
     `executor` defaults to a thread for each core. `progress` is called with the files done and their total.
     """
     chosen = for_one_method(method, settings)
     outputs = Outputs(mask_format, black_on_white, objects, object_numbers, stack_channel).checked()
     return run_batch(
-        images, typed_path(output), chosen, truth, flip_truth, overwrite, outputs, executor, progress or report
+        images, typed_path(output), chosen, truth, flip_truth, overwrite, outputs, executor, progress or report, marks
     ).rows
 
 
@@ -74,9 +79,17 @@ def run_batch(
     outputs: Outputs = PLAIN,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] = report,
+    marks: StrPath | None = None,
 ) -> Report:
     sources = paths_of(images)
-    files, masks = expand(sources), [] if truth is None else expand(truth)
+    if not isinstance(marks, str | os.PathLike | None):
+        raise ValueError(f"a batch's marks must be a folder of images of marks, not a {type(marks).__name__}")
+    marked = pair_marks(expand(sources), marks)
+    files, masks = marked.images, [] if truth is None else expand(truth)
+    if not files:
+        raise ValueError("no image was given, only images of marks")
+    of_marks = {identity(path) for path in marked.inputs}
+    masks = [path for path in masks if identity(path) not in of_marks]
     if masks and not masks[0].exists():
         raise ValueError(f"the truth {truth} does not exist")
     pairing = pair_by_name(files, masks, truth is not None and not typed_path(truth).is_dir())
@@ -86,8 +99,8 @@ def run_batch(
     if outputs.objects or outputs.object_numbers:
         check_target(output / OBJECT_TABLE, overwrite or resumes or not outputs.objects)
         (output / OBJECTS).mkdir(exist_ok=True)
-    tasks = list(_tasks(common, files, masks, pairing, journal))
-    notes = _report_passed_over(sources, pairing, output) + (pairing.notes if masks else [])
+    tasks = list(_tasks(common, marked, masks, pairing, journal))
+    notes = _report_passed_over(sources, pairing, marked, output) + (pairing.notes if masks else [])
     try:
         _run(tasks, journal, executor, progress)
     except BrokenExecutor as error:
@@ -139,9 +152,10 @@ def _write_results(journal: Journal, output: Path) -> None:
         ) from error
 
 
-def _report_passed_over(sources: Sequence[Path], pairing: Pairing, output: Path) -> list[str]:
+def _report_passed_over(sources: Sequence[Path], pairing: Pairing, marked: MarksPairing, output: Path) -> list[str]:
     own = {identity(path) for path in (output, output / RECIPE, output / RESULTS, output / PASSED_OVER)}
     skipped = {path: why for path, why in passed_over(sources) if identity(path) not in own}
+    skipped |= marked.passed_over
     lines = [f"{path}: {why}\n" for path, why in skipped.items()]
     lines += [f"{path}: no image was found for this mask\n" for path in pairing.spare_masks]
     if lines or (output / PASSED_OVER).exists():
@@ -195,19 +209,18 @@ def _holds(recipe: Path, settings: Settings) -> bool:
 
 
 def _tasks(
-    common: Task, files: Sequence[Path], masks: Sequence[Path], pairing: Pairing, journal: Journal
+    common: Task, marked: MarksPairing, masks: Sequence[Path], pairing: Pairing, journal: Journal
 ) -> Iterator[Task]:
-    inputs, on_paper = (
-        {identity(path) for path in (*files, *masks)} - {None},
-        are_on_paper(list(pairing.masks.values())),
-    )
+    files, ambiguous = marked.images, {**pairing.ambiguous, **marked.ambiguous}
+    inputs = {identity(path) for path in (*files, *masks, *marked.inputs)} - {None}
+    on_paper = are_on_paper(list(pairing.masks.values()))
     for file, name in zip(files, _names(files, journal), strict=True):
-        target, problem = common.target.absolute() / f"{name}{common.outputs.suffix}", pairing.ambiguous.get(file, "")
+        target, problem = common.target.absolute() / f"{name}{common.outputs.suffix}", ambiguous.get(file, "")
         numbers = replace(common, target=target).targets.numbers
         if identity(target) in inputs or (numbers and identity(numbers) in inputs):
             problem = f"Cannot write {target}: it is an input, and inputs are never replaced."
         truth = pairing.masks[file].absolute() if file in pairing.masks else None
-        yield replace(
+        task = replace(
             common,
             source=file.absolute(),
             shown_as=str(file),
@@ -215,7 +228,9 @@ def _tasks(
             truth=truth,
             truth_on_paper=on_paper,
             problem=problem,
+            marks=MarksFiles([path.absolute() for path in marked.marks.get(file, ())]),
         )
+        yield replace(task, overwrite=True) if journal.has_other_marks(task) else task
 
 
 def _names(files: Sequence[Path], journal: Journal) -> Iterator[str]:

@@ -17,6 +17,7 @@ from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout, encode_image
 from entrolens.files.formats.stack import MOST_PAGES
+from entrolens.files.marks import MarksFiles, load_marks
 from entrolens.files.plugins import Shipped
 from entrolens.files.reading import ImageError, ImageFile, read_image
 from entrolens.files.results import MASK_FORMATS, Pipelines, Saver, Targets
@@ -68,6 +69,7 @@ class Outputs:
 
 
 PLAIN = Outputs()
+_NO_MARKS = MarksFiles()
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class Task:
     resumes: bool = False  # its folder held this recipe already
     outputs: Outputs = PLAIN
     shipped: Shipped | None = None
+    marks: MarksFiles = _NO_MARKS
 
     @property
     def targets(self) -> Targets:
@@ -111,6 +114,7 @@ def _rows(task: Task) -> list[Row]:
     try:
         file = ImageFile(task.source, task.settings.as_pages)
         layout, pipelines = Layout.of(file.axes, task.outputs.stack_channel), Pipelines(file, task.settings.pooled)
+        marks = task.marks.pages(file.pages)
         with Saver(
             targets, layout, partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True)
         ) as saver:
@@ -118,7 +122,7 @@ def _rows(task: Task) -> list[Row]:
                 checkpoint()
                 rows.append(row := failed_row(task, "") | {"page": page if file.pages > 1 else None})
                 try:
-                    _run_page(task, pipelines.of(page), row, saver)
+                    _run_page(task, pipelines.of(page), marks.get(page), row, saver)
                 except Exception as error:
                     row["error"] = str(error) or type(error).__name__
                     if row["mask"] is None and (targets.mask or targets.table or targets.numbers):
@@ -136,14 +140,15 @@ def failed_row(task: Task, error: object) -> Row:
     }
 
 
-def _run_page(task: Task, pipeline: Pipeline, row: Row, saver: Saver) -> None:
+def _run_page(task: Task, pipeline: Pipeline, marks: Path | None, row: Row, saver: Saver) -> None:
     image, settings, notes = pipeline.image, task.settings, []
     if settings.fuse and not is_colour(image):
         settings = for_channel(settings, "grey")
         notes.append("The image is grey, so there was nothing to fuse.")
-    final = pipeline.final(settings)
+    final = pipeline.touched_up(pipeline.final(settings), load_marks(marks, image) if marks else None)
     results = final.channels if isinstance(final, ColourResult) else (final,)
     notes += [note for result in results for note in (*result.notes, result.reason) if note]
+    notes += final.notes
     row["objects"] = saver.add(image, final)
     row["mask"] = (
         task.target.name if task.targets.mask else _save_png(task, image, picture(final, task.outputs.black_on_white))
@@ -182,4 +187,5 @@ def _was_written(task: Task, target: Path, pixels: Array) -> bool:
         stored = read_image(target).pixels
     except ImageError:
         return False
-    return stored.shape == pixels.shape and bool((stored != pixels).mean() <= _ROUNDING_SHARE * task.settings.prepares)
+    slack = _ROUNDING_SHARE if task.settings.prepares and not task.marks.paths else 0  # a touch-up may be as small
+    return stored.shape == pixels.shape and bool((stored != pixels).mean() <= slack)

@@ -47,11 +47,16 @@ class Journal:
             return False
         return all(not row["error"] and (self._path.parent / row["mask"]).is_file() for row in entry["rows"])
 
+    def has_other_marks(self, task: Task) -> bool:
+        """Whether this batch wrote the file's results under other marks, so that they are its own to replace."""
+        return self._earlier_marks(task) not in (None, _marks_stamp(task))
+
     def record(self, task: Task, rows: list[Row]) -> None:
         entry = {
             "source": source_key(task.source),
             "name": task.target.stem,
             "stamp": _stamp(task),
+            "written_with": self._written_with(task, rows),
             "rows": rows,
         }
         self._entries[source_key(task.source)] = entry
@@ -71,18 +76,35 @@ class Journal:
         keys = self._entries if tasks is None else [source_key(task.source) for task in tasks]
         return [row for key in keys for row in self._entries[key]["rows"]]
 
+    def _written_with(self, task: Task, rows: list[Row]) -> Any:
+        """The stamp of the marks that the file's results hold, or None if the batch has written none."""
+        if self.has_other_marks(task) and any(row["error"] for row in rows):
+            return "several"  # the earlier results may still be there, and this equals no stamp
+        if any(row["mask"] for row in rows):
+            return _marks_stamp(task)
+        return self._earlier_marks(task)
+
+    def _earlier_marks(self, task: Task) -> Any:
+        entry = self._entries.get(source_key(task.source), {"rows": []})
+        return entry.get("written_with", [] if any(row["mask"] for row in entry["rows"]) else None)
+
     def _rewrite(self) -> None:
         write_bytes(self._path, "\n".join(map(json.dumps, self._entries.values())).encode(), overwrite=True)
 
 
 def _stamp(task: Task) -> list[Any]:
-    """Changes when the image, its truth, what is written or the user's own formula does."""
-
-    def of(path: Path | None) -> list[Any] | None:
-        if path is None or not path.is_file():
-            return None
-        return [path.name, path.stat().st_size, path.stat().st_mtime_ns]
-
+    """Changes when the image, its truth, its marks, what is written or the user's own formula does."""
     outputs = () if task.outputs == PLAIN else astuple(task.outputs)
     formula = [task.shipped.fingerprint] if task.shipped else []
-    return [of(task.source), of(task.truth), task.flip_truth, task.truth_on_paper, *outputs, *formula]
+    files = map(_file_stamp, (task.source, task.truth))
+    return [*files, task.flip_truth, task.truth_on_paper, *outputs, *formula, *_marks_stamp(task)]
+
+
+def _marks_stamp(task: Task) -> list[Any]:
+    return [_file_stamp(path) for path in task.marks.paths]
+
+
+def _file_stamp(path: Path | None) -> list[Any] | None:
+    if path is None or not path.is_file():
+        return None
+    return [path.name, path.stat().st_size, path.stat().st_mtime_ns]

@@ -36,9 +36,11 @@ def some_names(paths: Sequence[Path]) -> str:
     return ", ".join(path.name for path in paths[:5]) + f" and {len(paths) - 5:,} more" * (len(paths) > 5)
 
 
-def pair_by_name(images: Sequence[Path], masks: Sequence[Path], given_singly: bool = False) -> Pairing:
-    """One image and one mask are a pair if they are `given_singly`, or if their numbers do not differ."""
-    if len(images) == len(masks) == 1:
+def pair_by_name(
+    images: Sequence[Path], masks: Sequence[Path], given_singly: bool = False, lone_pair: bool = True
+) -> Pairing:
+    """With `lone_pair`, one image and one mask pair if they are `given_singly`, or if their numbers do not differ."""
+    if lone_pair and len(images) == len(masks) == 1:
         first, second = ({word for word in _words(path) if word.isdigit()} for path in (*images, *masks))
         if given_singly or first <= second or second <= first:
             return Pairing({images[0]: masks[0]}, {}, (), ())
