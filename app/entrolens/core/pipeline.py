@@ -120,8 +120,8 @@ class Pipeline:
         used, seen = self._as_read_by(method, settings, whole)
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
         notes = (*self.image.notes, *self._notes(settings, whole, used))
-        sides = (settings.dark, settings.object_is_low)
-        result = stages.result[method.id](plane, used, seen, choice, settings.manual, *sides, notes)
+        sides, selection = (settings.dark, settings.object_is_low), self.selection(settings)
+        result = stages.result[method.id](plane, used, seen, choice, settings.manual, *sides, notes, selection)
         if not (cleaned and settings.cleans):
             return result
         tidy = stages.cleaned[method.id](
@@ -270,6 +270,7 @@ def _conclude(
     dark: bool,
     object_is_low: bool,
     notes: tuple[str, ...],
+    selection: Bools | None,
 ) -> Result:
     if manual:
         thresholds = tuple(storable(value, plane.pixels.dtype) for value in manual)
@@ -282,7 +283,7 @@ def _conclude(
         else:
             bright = int(histogram.counts[choice.levels[0 if object_is_low else -1] + 1 :].sum())
         area = plane.size - bright if object_is_low else bright
-    return Result(thresholds, notes, plane, histogram, seen, choice, dark, object_is_low, bool(manual), area)
+    return Result(thresholds, notes, plane, histogram, seen, choice, dark, object_is_low, bool(manual), area, selection)
 
 
 def _cleaned(plane: Plane, cut: float | None, object_is_low: bool, fill_holes: bool, min_size: int) -> Cleaned:

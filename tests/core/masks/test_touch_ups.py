@@ -169,6 +169,19 @@ def test_marks_on_pixels_that_are_not_in_use_are_noted():
     assert result.notes[-1] == f"Marks on pixels that are not in use change nothing: 40 of {np.count_nonzero(MARKS)}."
 
 
+def test_marks_overrule_a_surround_and_a_missing_hue():
+    well = noisy((disc(150, 200, 140), 220), (disc(150, 200, 30), 150), noise=0)
+    for image, settings in ((well, {"surround": "dark"}), (np.dstack([well, well, well | 16]), {"channel": "hue"})):
+        result = touched(np.where(np.atleast_3d(ROWS < 20), 0, np.atleast_3d(image)), line(8, 5, 15), **settings)
+        assert not result.plane.valid[8, 10] and result.mask()[7:10, 5:15].all() and not result.touch_ups.unused
+
+
+def test_marks_in_a_large_patch_win_back_only_what_looks_like_them():
+    leaf, spot = disc(150, 200, 140), disc(150, 290, 20)
+    mask = touched(noisy((leaf, 200)), line(150, 280, 300) - line(150, 100, 130)).mask()
+    assert mask[149:152, 280:300].all() and not (mask & ~spot).any()
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (1, 900), (900, 1), (2, 2)])
 @pytest.mark.parametrize("label", [1, -1])
 def test_tiny_and_flat_images(shape, label):

@@ -24,6 +24,7 @@ LEAK = 0.25  # the most of a patch's outline that may run where there is no edge
 TYPICAL = 0.35  # of the way between the classes: a stroke that differs more from a region is on something else
 MOST_ADDED = 0.4  # of the image: what is larger is the background itself, and no missed object
 NETWORK = 400  # area over squared half-width, as of a line 100 times its width: beyond it, many things touch
+CLEARLY = 2  # how many times nearer to one look than to another
 LARGE = 0.25  # of the image
 SOFT = 4  # cells over which a soft edge may fade out
 _FLATTEST = 0.002  # of the way between the classes: the usual slope where an image has no noise
@@ -169,6 +170,8 @@ def spared(window: Window, patch: Bools, against: Bools) -> Bools:
     to_patch, to_marks = (length(window.look - median(window.look, part)) for part in (patch, against))
     noise = median(to_patch, patch) + np.finfo(np.float32).eps
     nearer = (to_marks + noise) ** 2 * (distance_from(against) + 1) < (to_patch + noise) ** 2 * (window.distance + 1)
+    if np.count_nonzero(patch) * window.share_of_a_cell > LARGE:  # half of that would be far from the marks
+        nearer &= CLEARLY * to_marks < to_patch
     return joined_to(against, patch & nearer)
 
 

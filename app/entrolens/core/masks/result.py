@@ -34,6 +34,7 @@ class Result:
     object_is_low: bool  # the object's side of the threshold, which is the upper one in a local rule's plane
     manual: bool
     area: int  # of the object, before any cleaning or touch-up
+    selection: Bools | None  # where marks may make object: also in a surround, or where the channel has no value
     cleaned: Cleaned | None = None
     touch_ups: TouchUps | None = None
 

@@ -37,7 +37,7 @@ class Retoucher:
         )
 
     def _touch_ups(self, final: Result | ColourResult, marks: Marks, quick: bool) -> TouchUps:
-        plane, mask = final.plane if isinstance(final, Result) else final.grey, self._mask.get(_key(final), object)
+        one, mask = final if isinstance(final, Result) else final.channels[0], self._mask.get(_key(final), object)
         kept, wanted = dict[bytes, Mending](), []
         for is_object in (True, False):
             parts, against = [marks.runs[is_object]], marks.runs[not is_object]
@@ -46,14 +46,14 @@ class Retoucher:
                 name = bytes([is_object]) + stroke.starts.tobytes() + stroke.ends.tobytes()
                 mending = self._mendings.get(name) or Mending(stroke, is_object, self._image)
                 if mending.mask is None or not (quick or mending.mask is mask):
-                    mending.find(final.untouched, plane.valid)
+                    mending.find(final.untouched, one.selection)
                     mending.mask = mask
                 parts.append(mending.patch(against))
                 if len(kept) < _MOST_KEPT:
                     kept[name] = mending
             wanted.append(Runs.union(parts).without(against))
         self._mendings = kept
-        return TouchUps(wanted[0], wanted[1], marks, plane, final.untouched)
+        return TouchUps(wanted[0], wanted[1], marks, one.plane, one.selection, final.untouched)
 
 
 def _key(final: Result | ColourResult) -> object:

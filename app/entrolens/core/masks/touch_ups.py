@@ -39,7 +39,8 @@ class TouchUps:
     to_object: Runs
     to_background: Runs
     marks: Marks
-    plane: Plane  # says which pixels are in use
+    plane: Plane
+    selection: Bools | None  # the pixels that may be made object
     untouched: MaskAt  # the method's mask
 
     @property
@@ -62,7 +63,7 @@ class TouchUps:
     @cached_property
     def unused(self) -> int:
         """How many marks lie on pixels that are not in use."""
-        valid = self.plane.valid
+        valid = self.selection
         return 0 if valid is None else len(self.marks) - int(np.count_nonzero(valid[self.marks.positions]))
 
     @property
@@ -117,12 +118,15 @@ class TouchUps:
     def _changes(self, mask: Bools, rows: slice) -> tuple[Bools, Bools]:
         grid = np.arange(*rows.indices(self.shape[0])), np.arange(self.shape[1])
         added, removed = self.to_object.on(*grid) & ~mask, self.to_background.on(*grid) & mask
-        valid = self.plane.valid
-        return (added, removed) if valid is None else (added & valid[rows], removed & valid[rows])
+        if self.selection is not None:
+            added &= self.selection[rows]
+        if self.plane.valid is not None:  # elsewhere a label of 0 is no dark object
+            removed &= self.plane.valid[rows]
+        return added, removed
 
     def _wrong(self, is_object: bool, rows: Lines, columns: Lines) -> Bools:
         """The pixels in use that the method does not give this class."""
-        mask, valid = self.untouched(rows, columns), self.plane.valid
+        mask, valid = self.untouched(rows, columns), self.selection
         if not is_object:
             return mask
         return ~mask if valid is None else ~mask & valid[crossing(rows, columns)]
