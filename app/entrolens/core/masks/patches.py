@@ -20,12 +20,11 @@ from entrolens.core.masks.windows import (
 
 EDGE = 3  # times the usual slope. Noise is that steep in one cell of 500.
 FAINT_EDGE = 2  # likewise, in one of 16: enough to bear out a border that the look has drawn
-LEAK = 0.25  # the most of a patch's outline that may run where there is no edge
+LEAK = 0.15  # the most of a patch's outline that may run where there is no edge
 TYPICAL = 0.35  # of the way between the classes: a stroke that differs more from a region is on something else
-MOST_ADDED = 0.4  # of the image: what is larger is the background itself, and no missed object
 NETWORK = 400  # area over squared half-width, as of a line 100 times its width: beyond it, many things touch
-CLEARLY = 2  # how many times nearer to one look than to another
-LARGE = 0.25  # of the image
+CLEARLY = 3  # how many times nearer to one look than to another
+LARGE = 0.25  # of the image: what is larger may be the ground that the objects lie on
 SOFT = 4  # cells over which a soft edge may fade out
 _FLATTEST = 0.002  # of the way between the classes: the usual slope where an image has no noise
 _BLURRED = 2  # cells, on each side of an edge
@@ -50,7 +49,7 @@ class Patch:
             patch = self._unbroken
         else:
             return None
-        is_the_background = self._is_object and self._share(patch) > MOST_ADDED and _touches_a_side(patch)
+        is_the_background = self._is_object and self._share(patch) > LARGE and _touches_a_side(patch)
         return None if is_the_background or _is_a_network(patch) else patch
 
     def near(self, pixels: float) -> Bools:
