@@ -52,6 +52,8 @@ def test_every_control_has_a_tooltip_and_every_action_a_command(user):
     window = user.window
     for name in ("tune", "batch", "strip", "table", "gains"):
         user.command(name)
+    for view in ("Compare", "Colour", "Lab", "Suggestions"):
+        getattr(window.views, view.lower())
     kinds = (QAbstractButton, QAbstractSpinBox, QComboBox, QSlider)
     ours = [
         one for kind in kinds for one in window.findChildren(kind) if not one.objectName().startswith(("qt_", "Scroll"))

@@ -76,7 +76,7 @@ def test_a_cancelled_sweep_says_so(user):
     user.command("cancel")
     assert user.window.views.lab.plot.heading == "The sweep was stopped"
     user.select(user.window.views.lab.swept, "Seed")
-    assert user.window.views.lab.plot.heading == "Error %" and user.window.views.lab.plot.lines
+    assert user.window.views.lab.plot.heading == "Error %, q = 0.8" and user.window.views.lab.plot.lines
 
 
 def test_an_old_image_is_freed_at_once(user, tmp_path, coffee):

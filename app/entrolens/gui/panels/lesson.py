@@ -53,7 +53,7 @@ class LessonCard(QFrame):
         self.back = button("Back", lambda: self.go_to(self.index - 1), "The step before (Page Up)")
         self.next = button("Next", lambda: self.go_to(self.index + 1), "The next step (Page Down)")
         self.next.setObjectName("primary")
-        self.leave = button("Close", self.finish)
+        self.leave = button("Close", self.finish, "Go back to your own image and settings")
         # Above the text, whose length would move them from step to step.
         buttons = row(self.leave, None, self.back, self.next, spacing=4)
         self.setLayout(column(buttons, self._place, self._title, (self.text, 1), margin=8, spacing=4))

@@ -30,6 +30,7 @@ class StatusBar(QStatusBar):
         self.note, self.all_notes = Elided(muted=True), tool_button(kind="small")
         set_icon(self.all_notes, "info")
         self.all_notes.setAccessibleName("Notes on this result")
+        set_tip(self.all_notes, "Notes on this result")
         self.all_notes.clicked.connect(self._list_notes)
         self._task, self.progress = label(muted=True), QProgressBar(textVisible=False)
         self.progress.setFixedWidth(140)
@@ -89,7 +90,7 @@ class StatusBar(QStatusBar):
             self.notes = notes
             self.note.setText("  ".join(notes))
             for part in (self.note, self.all_notes):
-                set_tip(part, "\n\n".join(notes))
+                set_tip(part, "\n\n".join(notes) or "Notes on this result")
         self._show_left()
         self._show_share()
 
