@@ -39,6 +39,9 @@ class Kept(Generic[T]):
     def __init__(self) -> None:
         self._last: tuple[object, T] | None = None
 
+    def holds(self, key: object) -> bool:
+        return self._last is not None and self._last[0] == key
+
     def get(self, key: object, make: Callable[[], T]) -> T:
         if self._last is None or self._last[0] != key:
             self._last = (key, make())

@@ -32,9 +32,9 @@ class Retoucher:
             raise ValueError(f"marks are {size_text(marks.shape)} pixels in size, but the image is {size_text(shape)}")
         # A fusion is put together anew at each call, from parts that are kept.
         parts = final if isinstance(final, Result) else (final.fuse, final.channels, final.grey, final.cleaned)
-        return self._last.get(
-            (parts, marks, quick), lambda: replace(final, touch_ups=self._touch_ups(final, marks, quick))
-        )
+        if quick and not self._last.holds((parts, marks)):
+            return replace(final, touch_ups=self._touch_ups(final, marks, quick=True))
+        return self._last.get((parts, marks), lambda: replace(final, touch_ups=self._touch_ups(final, marks, False)))
 
     def _touch_ups(self, final: Result | ColourResult, marks: Marks, quick: bool) -> TouchUps:
         one, mask = final if isinstance(final, Result) else final.channels[0], self._mask.get(_key(final), object)

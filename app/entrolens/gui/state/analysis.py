@@ -107,11 +107,12 @@ class Analyst:
         yield from steps.threshold_drawn_methods()
         steps.fuse()
         steps.explain()
-        steps.read_marks()
+        steps.touch_up(quick=True)
         yield from steps.score()
-        if not steps.rest_is_at_hand:
+        if steps.analysis.marks or not steps.rest_is_at_hand:
             yield steps.analysis
             yield AFTER_THE_FRAME
+        steps.touch_up(quick=False)
         yield from steps.threshold_other_methods()
         steps.finish()
         yield steps.analysis
@@ -155,9 +156,10 @@ class _Steps:
         if explaining and result.level is not None:
             self._add(sketches=tuple(sketches(result.choice, result.distribution, result.level)))
 
-    def read_marks(self) -> None:
+    def touch_up(self, quick: bool) -> None:
+        """A drag's frames keep each stroke's last patch. The patches are found anew once it pauses."""
         if (marks := self._request.marks) and not self._look.shuffled:
-            touched = self._pipeline.touched_up(self.analysis.final, marks)
+            touched = self._pipeline.touched_up(self.analysis.fusion or self.analysis.result, marks, quick)
             assert touched.touch_ups is not None
             _ = touched.touch_ups.notes  # they take counting, which the GUI thread must not do
             self._add(marks=marks, marked=self._bench.marked(marks, self.analysis.result.plane), touched=touched)
