@@ -79,6 +79,34 @@ def test_compare_shows_the_method_alone_and_saving_includes_the_touch_ups(painte
     assert [(float(row["centroid_x"]), float(row["centroid_y"])) for row in rows] == [(40, 40), (40, 110), (110, 110)]
 
 
+def test_a_batch_takes_the_painted_marks_and_follows_them(painter, tmp_path):
+    output, dialog = tmp_path / "entrolens-masks", painter.window.batch
+    painter.command("batch")
+    for wanted in (WANTED, DISCS["right"] | DISCS["other"], TONES == 210):
+        painter.click(dialog.run)
+        assert np.array_equal(load(output / "discs.png") > 0, wanted)
+        painter.session.undo()
+
+
+def test_a_batch_keeps_marks_from_another_day(painter, tmp_path):
+    (folder := tmp_path / "entrolens-masks/marks").mkdir(parents=True)
+    earlier = save(folder / "discs-marks.png", np.zeros((150, 150), np.uint8)).read_bytes()
+    painter.command("batch")
+    painter.click(painter.window.batch.run)
+    assert "discs-marks.png" in painter.window.batch.message.text() and painter.window.batch.overwrite.isVisible()
+    assert (folder / "discs-marks.png").read_bytes() == earlier
+
+
+def test_patches_are_found_anew_once_a_drag_pauses(painter):
+    marks = np.zeros(IMAGE.shape, np.int8)
+    marks[painter.session.marks.positions] = np.where(painter.session.marks.is_object, 1, -1)
+    for value in (50, 220, 100):
+        painter.session.set_manual((value,), dragging=True)
+        settle(painter.window)
+        fresh = entrolens.threshold(IMAGE, "otsu", manual=(value,), marks=marks)
+        assert np.array_equal(painter.session.analysis.final.mask(), fresh.mask())
+
+
 def test_a_saved_stack_has_each_pages_own_touch_ups(user, tmp_path, monkeypatch):
     tifffile.imwrite(tmp_path / "s.tif", np.stack([IMAGE] * 3), imagej=True, metadata={"axes": "ZYX"})
     user.command("open", tmp_path / "s.tif")
@@ -135,7 +163,7 @@ def test_a_quiet_note_offers_what_fits_the_marks_and_only_a_click_takes_it(user,
     stroke(user, Tool.OBJECT, (34, 40), (46, 40))
     stroke(user, Tool.BACKGROUND, (60, 75), (90, 75))
     settle(user.window, fully=True)
-    assert "satisfy 2 of 2 strokes, and these 0" in user.notice and user.session.settings == before
+    assert "satisfy 2 of 2 strokes without touch-ups, against 0" in user.notice and user.session.settings == before
     user.click(user.window.notices.remedy)
     settle(user.window, fully=True)
     assert user.session.settings.dark and user.result.mask()[40, 110] and not user.notice

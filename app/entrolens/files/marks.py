@@ -41,6 +41,10 @@ def load_marks(path: Path, image: Image) -> Marks:
     return Marks.of(labels * stored.valid, image.pixels.shape)
 
 
+def marks_ending(page: int) -> str:
+    return f"marks-{page}" if page else "marks"
+
+
 def name_and_page(path: Path) -> tuple[str, int] | None:
     """What a name as the window proposes it says: NAME-marks, or NAME-marks-PAGE."""
     ending = _ENDING.search(path.stem)

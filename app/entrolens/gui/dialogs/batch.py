@@ -10,6 +10,7 @@ from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs, Row
 from entrolens.files.encoding import Layout
 from entrolens.gui.dialogs.asking import FolderField
+from entrolens.gui.dialogs.batch_marks import MARKS, MarksWriter, painted_in
 from entrolens.gui.dialogs.job import JobDialog
 from entrolens.gui.kit.widgets import (
     DropDown,
@@ -37,6 +38,8 @@ class BatchDialog(JobDialog):
         super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run")
         self.images, self.output = FolderField("Images"), FolderField("Output")
         self.masks = FolderField("True masks", "optional: masks of the same names, to score against")
+        self.marks = FolderField("Marks", "optional: saved marks. Those painted here are added to them.")
+        self._marks_writer = MarksWriter()
         self.flip = QCheckBox("Take the masks' other class as the object")
         self.overwrite = QCheckBox("Replace files that exist")
         self._settings = label(wrap=True)
@@ -48,12 +51,13 @@ class BatchDialog(JobDialog):
             "Black on white", lambda on: session.show(black_on_white=on), "Write the object as black, as OCR expects"
         )
         self.objects, self.numbers = QCheckBox("A table of the objects"), QCheckBox("Label images")
-        self.more = Fold("More", "Score against true masks, or replace files", lambda _: None)
+        self.more = Fold("More", "Use saved marks, score against true masks, or replace files", lambda _: None)
         self.more.toggled.connect(self._unfold)
         for control, tip in (
             (self.images, "The folder of images to threshold"),
             (self.output, "The folder to write into. It is made if it does not exist."),
             (self.masks, "A folder of true masks, named as the images are"),
+            (self.marks, f"A folder of marks that touch up the masks. By default it is {MARKS}, in the output folder."),
             (self.flip, "For true masks whose object is read as the background"),
             (self.overwrite, "Write over files of the same names in the output folder"),
             (self.format, "The file format of the masks"),
@@ -67,7 +71,7 @@ class BatchDialog(JobDialog):
         self.form.addRow("Output", self.output)
         self.form.addRow("Masks as", row(self.format, self.channel, self.black_on_white, None))
         self.form.addRow("Also write", row(self.objects, self.numbers, None, self.more))
-        for name, field in (("True masks", self.masks), ("", self.flip), ("", self.overwrite)):
+        for name, field in (("Marks", self.marks), ("True masks", self.masks), ("", self.flip), ("", self.overwrite)):
             self.form.addRow(name, field)
         self.worker.failed.connect(self._offer_to_replace)
         self.failures = QPlainTextEdit(readOnly=True)
@@ -114,9 +118,15 @@ class BatchDialog(JobDialog):
         also = (self.objects.isChecked(), self.numbers.isChecked())
         outputs = Outputs(self.format.value, self.session.look.black_on_white, *also, self.channel.value)
         rest = (self.session.effective, self.masks.path, self.flip.isChecked(), self.overwrite.isChecked(), outputs)
+        painted, saved, overwrite = painted_in(images, self.session.hints), self.marks.path, self.overwrite.isChecked()
+
+        def work() -> list[tuple[Report, Path]]:
+            marks = self._marks_writer.write(painted, saved or output / MARKS, overwrite)
+            return [(run_batch(images, output, *rest, marks=saved or marks), output)]
+
         self._forget()
         self._used = self.session.effective
-        self.worker.submit("Batch", lambda: [(run_batch(images, output, *rest), output)], self._done, writes=True)
+        self.worker.submit("Batch", work, self._done, writes=True)
 
     @property
     def destroys(self) -> bool:
@@ -132,7 +142,7 @@ class BatchDialog(JobDialog):
         self.results.fill([], (0, 2))
 
     def _unfold(self) -> None:
-        for field in (self.masks, self.flip, self.overwrite):
+        for field in (self.marks, self.masks, self.flip, self.overwrite):
             self.form.setRowVisible(field, self.more.isChecked())
 
     def _offer_to_replace(self, message: str) -> None:

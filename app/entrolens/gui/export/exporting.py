@@ -18,7 +18,7 @@ from entrolens.files import fidelity_table
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import LOSSLESS, TIFF, Layout, encode_image
 from entrolens.files.lessons import VIEWS
-from entrolens.files.marks import marks_picture
+from entrolens.files.marks import marks_ending, marks_picture
 from entrolens.files.recipes import encode_recipe
 from entrolens.files.results import Pipelines, Saver, Targets
 from entrolens.files.snippets import as_command, as_python
@@ -173,7 +173,7 @@ class Exporter(QObject):
 
     def _save_marks(self, marks: Marks, image: Path | None, title: str, page: int = 0) -> bool:
         """At once, since quitting must know whether it worked."""
-        what = "marks" + f"-{page}" * bool(page)
+        what = marks_ending(page)
         target = self._ask_beside(
             image, title, what, (".png", ".tif"), f"Save the marks of {image.name if image else title}"
         )

@@ -121,8 +121,8 @@ class SuggestionJob:
                 return Suggestions(request, (), False)
             count = offers.satisfied[offers.indices.index(better)]
             words = (
-                f"Other settings fit your marks much better. Without touch-ups they satisfy {count} of "
-                f"{offers.strokes} stroke{'s' * (offers.strokes > 1)}, and these {offers.current_satisfies}."
+                f"Other settings fit your marks much better: they satisfy {count} of {offers.strokes} "
+                f"stroke{'s' * (offers.strokes > 1)} without touch-ups, against {offers.current_satisfies} now."
             )
             return Suggestions(request, (self._tile(request, search, better),), False, words)
         if not (best := search.offers(None, count=1, stated=stated).indices):
