@@ -51,9 +51,9 @@ def brush(window):
     settle(window)
     shape = window.session.source.image.pixels.shape
     for tool, points in (
-        (Tool.OBJECT, [(25, 42), (42, 56)]),
+        (Tool.OBJECT, [(438, 318), (450, 328)]),
         (Tool.OBJECT, [(148, 365), (148, 390)]),
-        (Tool.BACKGROUND, [(190, 32)]),
+        (Tool.BACKGROUND, [(273, 346)]),
     ):
         window.session.take_tool(tool)
         window.session.paint(shape, stroke(shape, points, 2.5))
