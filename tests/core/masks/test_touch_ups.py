@@ -212,3 +212,10 @@ def test_strokes_are_the_connected_marks_of_one_kind():
     (objects, count), (others, _) = (ndimage.label(labels == kind, np.ones((3, 3))) for kind in (1, -1))
     expected = np.where(labels == 1, objects, others + count)[labels != 0] - 1
     assert np.array_equal(Marks.of(labels, labels.shape).strokes, expected)
+
+
+def test_a_stroke_takes_a_textured_object_from_a_smooth_ground():
+    random, thing = np.random.default_rng(0), disc(150, 200, 25)
+    image = np.where(thing, random.normal(100, 12, thing.shape), random.normal(30, 1, thing.shape)).astype(np.uint8)
+    mask = entrolens.threshold(image, "otsu", line(150, 194, 206), manual=200).mask()
+    assert (mask & thing).sum() > 0.95 * (mask | thing).sum()

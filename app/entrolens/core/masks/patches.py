@@ -43,8 +43,10 @@ class Patch:
 
     def bounded(self) -> Bools | None:
         """The patch up to its own edges, or None if it has none. It may go on beyond the window."""
-        if self._has_edges(self._alike):
+        if self._has_edges(self._alike, self._faint_edge):
             patch = self._alike
+        elif self._is_textured and self._has_edges(self._alike_in_texture, EDGE * self._usual_slope):
+            patch = self._alike_in_texture
         elif self._is_typical_of(self._unbroken) and not self._is_open_ground(self._unbroken):
             patch = self._unbroken
         else:
@@ -95,6 +97,14 @@ class Patch:
         slope = min(median(self.window.slope, part).item() for part in parts)
         return max(slope, _FLATTEST * length(self._to_other).item())
 
+    @property
+    def _faint_edge(self) -> float:
+        return FAINT_EDGE * max(self._usual_slope, median(self.window.slope, self._alike).item())
+
+    @property
+    def _is_textured(self) -> bool:
+        return bool(median(self.window.slope, self._seeds).item() > FAINT_EDGE * self._usual_slope)
+
     @cached_property
     def _smooth(self) -> Bools:
         return self.wrong & (self.window.slope <= EDGE * self._usual_slope)
@@ -114,6 +124,11 @@ class Patch:
         return self._flooded(self._like & self._smooth, self._like)
 
     @cached_property
+    def _alike_in_texture(self) -> Bools:
+        """The same for a textured thing on a smooth ground, whose own texture would pass for edges."""
+        return self._flooded(self._like & self.wrong, self._like)
+
+    @cached_property
     def _unbroken(self) -> Bools:
         """All that no edge parts from the stroke, however it is shaded."""
         return self._flooded(self._smooth, self._smooth | (self._like & grown(~self.wrong, SOFT)))
@@ -130,9 +145,8 @@ class Patch:
         solid = rest & ~(self._rim & grown(patch, _BLURRED + 1))
         return self.whole & (np.bincount(labels[solid], minlength=count + 1) <= _SPECK).take(labels)
 
-    def _has_edges(self, patch: Bools) -> bool:
-        faint = FAINT_EDGE * max(self._usual_slope, median(self.window.slope, patch).item())
-        leaks = _outline(patch, self.whole & ~patch) & (self.window.slope < faint)
+    def _has_edges(self, patch: Bools, least_slope: float) -> bool:
+        leaks = _outline(patch, self.whole & ~patch) & (self.window.slope < least_slope)
         return bool(np.count_nonzero(leaks) <= LEAK * np.count_nonzero(_outline(patch, ~patch)))
 
     def _is_typical_of(self, patch: Bools) -> bool:
