@@ -207,6 +207,11 @@ def test_full_screen_enlarges_the_type_and_gives_it_back(user):
     assert sizes[0] > sizes[1] == QApplication.font().pointSizeF()
 
 
+def test_the_batch_dialog_does_not_propose_to_write_among_the_bundled_samples(user):
+    user.command("batch")
+    assert user.window.batch.images.path is None and user.window.batch.output.path is None
+
+
 def test_the_batch_dialog_names_no_flag_and_forgets_the_last_run(user, tmp_path, camera):
     user.command("open", save(tmp_path / "a.png", camera))
     dialog = user.window.batch

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 from entrolens.core.settings import Stage
 from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs, Row
+from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import Layout
 from entrolens.gui.dialogs.asking import FolderField
 from entrolens.gui.dialogs.batch_marks import MARKS, MarksWriter, painted_in
@@ -37,8 +38,8 @@ class BatchDialog(JobDialog):
     def __init__(self, parent: QWidget, session: Session, opener: Opener) -> None:
         super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run")
         self.images, self.output = FolderField("Images"), FolderField("Output")
-        self.masks = FolderField("True masks", "optional: masks of the same names, to score against")
-        self.marks = FolderField("Marks", "optional: saved marks. Those painted here are added to them.")
+        self.masks = FolderField("True masks", "optional: to score against")
+        self.marks = FolderField("Marks", "optional: saved marks")
         self._marks_writer = MarksWriter()
         self.flip = QCheckBox("Take the masks' other class as the object")
         self.overwrite = QCheckBox("Replace files that exist")
@@ -57,7 +58,7 @@ class BatchDialog(JobDialog):
             (self.images, "The folder of images to threshold"),
             (self.output, "The folder to write into. It is made if it does not exist."),
             (self.masks, "A folder of true masks, named as the images are"),
-            (self.marks, f"A folder of marks that touch up the masks. By default it is {MARKS}, in the output folder."),
+            (self.marks, f"What you painted is saved into this folder. By default it is {MARKS}, in the output."),
             (self.flip, "For true masks whose object is read as the background"),
             (self.overwrite, "Write over files of the same names in the output folder"),
             (self.format, "The file format of the masks"),
@@ -93,7 +94,7 @@ class BatchDialog(JobDialog):
 
     def present(self, flipped: bool) -> None:
         source = self.session.source
-        if source is not None and source.path is not None:
+        if source is not None and source.path is not None and not source.path.is_relative_to(RESOURCES):
             self.images.suggest(source.path.parent)
             self.output.suggest(source.path.parent / "entrolens-masks")
             self.masks.suggest(source.truth.path.parent if source.truth and source.truth.path else None)
