@@ -10,7 +10,7 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.files.marks import marks_picture
-from tests.support import dots, labelled_folders, load, save
+from tests.support import dots, labelled_folders, load, save, three_tones
 
 CAMERA, COFFEE = samples()["camera"].path, samples()["coffee"].path
 
@@ -74,6 +74,16 @@ def test_suggest_then_threshold(run):
     assert " --dark" in run("suggest", "n.png", "--marks", "marks.png")[1].splitlines()[1]
     status, _, err = run("suggest", save("flat.png", np.zeros((9, 9), np.uint8)), "-o", "none.json")
     assert status == 1 and "nothing to suggest" in err and not Path("none.json").exists()
+
+
+def test_suggest_heeds_the_mask_in_use_and_the_polarity(run):
+    def listed(*words):
+        return [one["keywords"] for one in json.loads(run("suggest", "t.png", "--json", *words)[1])]
+
+    save("t.png", image := three_tones()[0])
+    current = {"method": "otsu", "min_size": 3}
+    assert listed("-m", "otsu", "--min-size", 3) == [one.keywords for one in entrolens.suggest(image, current=current)]
+    assert listed("--dark")[0]["dark"] and not listed()[0].get("dark")
 
 
 def test_tune_then_batch(run, tmp_path):

@@ -5,9 +5,9 @@ import argparse
 from entrolens.cli import flags
 from entrolens.cli.output import complain, print_json, print_notes, print_table
 from entrolens.core.basics import checks
+from entrolens.core.search.belief import STATABLE
 from entrolens.core.search.candidates import RESPECTED, described, respected
 from entrolens.core.search.context import SearchContext
-from entrolens.core.search.offers import STATABLE
 from entrolens.core.search.suggesting import MOST_SUGGESTIONS, Search, Suggestion
 from entrolens.files.marks import load_marks
 from entrolens.files.reading import ImageError, read_image
@@ -20,7 +20,7 @@ _NOTHING = "no two classes can be told apart in this image, so there is nothing 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "A region, ignored pixels and cleaning are kept. --dark and --channel say what you are looking for. "
+        "A region, --surround, ignored pixels and cleaning are kept. --dark and --channel say what you want. "
         "With --recipe or any other setting, the suggestions are alternatives to the mask that those give."
     )
     parser.add_argument("file", type=flags.one_path, metavar="FILE")
@@ -38,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings, count = flags.settings_of(arguments), checks.whole("count", arguments.count, 1, MOST_SUGGESTIONS)
     given, base = flags.given(arguments), respected(settings)
+    if "surround" in given:
+        base = base.changed(surround=settings.surround)
     stated = {name: getattr(settings, name) for name in STATABLE if name in given}
     has_mask = arguments.recipe or given.keys() - {*RESPECTED, *STATABLE}
     if arguments.output:

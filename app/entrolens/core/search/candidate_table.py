@@ -7,7 +7,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.search import candidates
-from entrolens.core.search.context import NO_CUT, ThresholdedPlane
+from entrolens.core.search.context import LEFT_OUT, NO_CUT, ThresholdedPlane, on_object
 from entrolens.core.search.evidence import Probes
 from entrolens.core.settings import Settings
 
@@ -31,7 +31,7 @@ class CandidateTable:
             for method in np.flatnonzero(thresholded.cuts != NO_CUT).tolist()
         ):
             number, thresholded = numbered[plane]
-            low = dark and not thresholded.plane.local
+            low = dark and candidates.dark_is_low(thresholded.plane)
             entry = (len(entries), dark, method, thresholded.terms[int(low), method])
             self.index_of[number, int(dark), method] = entries.setdefault(
                 (plane, low, thresholded.cuts[method]), entry
@@ -42,11 +42,8 @@ class CandidateTable:
         self.weights = (weights / weights.sum()).astype(np.float32)
         self._at_probes = np.array([thresholded.at_probes for thresholded in planes])
         self._codes = (self._at_probes + 256 * np.arange(len(planes))[:, None]).ravel()
-        self.below = np.array(
-            [np.pad(thresholded.below, (0, 256 - len(thresholded.below)), "edge") for thresholded in planes]
-        )
-        share = self.below[self.plane, self.cut]
-        self.area: Floats = np.where(self.low, share, 1 - share).clip(_LEAST_AREA, 1 - _LEAST_AREA)
+        self.below = np.array([thresholded.below for thresholded in planes])
+        self.area: Floats = self._on_object(self.below).clip(_LEAST_AREA, 1 - _LEAST_AREA)
 
     def __len__(self) -> int:
         return len(self.plane)
@@ -55,14 +52,16 @@ class CandidateTable:
         thresholded = self.planes[self.plane[index]]
         return candidates.combined(thresholded.plane, bool(self.dark[index]), thresholded.methods[self.method[index]])
 
+    def values(self, name: str) -> Array:
+        """Each candidate's value of a setting that is part of its plane, or of `dark`."""
+        return self.dark if name == "dark" else np.array([getattr(one.plane, name) for one in self.planes])[self.plane]
+
     def find(self, settings: Settings) -> int | None:
         return next((index for index in range(len(self)) if self.settings(index) == settings), None)
 
     def scores(self, truth_counts: Array, true_area: int) -> Floats:
         """Each candidate's F-measure, from each plane's [background or object, class] counts."""
-        running = np.cumsum(truth_counts, axis=2)
-        up_to = running[self.plane, :, self.cut]
-        extras, hits = np.where(self.low[:, None], up_to, running[self.plane, :, -1] - up_to).T
+        extras, hits = (self._on_object(np.cumsum(truth_counts[:, side], axis=1)) for side in (0, 1))
         return np.where(hits + extras + true_area > 0, 2 * hits / np.maximum(hits + extras + true_area, 1), 1.0)
 
     def classes_at(self, places: Array) -> Array:
@@ -71,9 +70,8 @@ class CandidateTable:
 
     def masks(self, indices: Array) -> Bools:
         """[candidate, probe]"""
-        return (self._at_probes[self.plane[indices]] > self.cut[indices, None].astype(np.uint8)) ^ self.low[
-            indices, None
-        ]
+        cuts = self.cut[indices, None].astype(np.uint8)
+        return on_object(self._at_probes[self.plane[indices]], cuts, self.low[indices, None])
 
     def mask(self, index: int) -> Bools:
         return self.masks(np.array([index]))[0]
@@ -81,20 +79,24 @@ class CandidateTable:
     def overlap(self, mask: Bools) -> Floats:
         """The area that each candidate shares with a mask, given at the probes."""
         amounts = np.bincount(self._codes, np.tile(self.weights * mask, len(self.planes)), 256 * len(self.planes))
-        running = np.cumsum(amounts.reshape(-1, 256), axis=1)
-        return np.where(self.low, running[self.plane, self.cut], (running[:, -1:] - running)[self.plane, self.cut])
+        return self._on_object(np.cumsum(amounts.reshape(-1, 256), axis=1))
 
     def agreement(self, mask: Bools, common: float = 0) -> Floats:
         """Each candidate's F-measure, were this mask the truth, and had both a further `common` area."""
         return (2 * self.overlap(mask) + common) / (self._probed_area + self.weights @ mask + common + 1e-12)
 
     def changes(self, mask: Bools) -> tuple[Floats, Floats]:
-        """The area that each candidate would take from a mask, and the area that it would add."""
+        """The area that each candidate would add to a mask, and the area that it would take away."""
         shared = self.overlap(mask)
-        return (self.weights @ mask - shared).clip(0), (self._probed_area - shared).clip(0)
+        return (self._probed_area - shared).clip(0), (self.weights @ mask - shared).clip(0)
 
     def agreements(self, indices: Array, common: float = 0) -> Floats:
         return mutual_agreement(self.masks(indices), self.weights, common)
+
+    def _on_object(self, running: Array) -> Array:
+        """Each candidate's part of an amount, from its running sums by [plane, class]."""
+        up_to = running[self.plane, self.cut]
+        return np.where(self.low, up_to, running[self.plane, LEFT_OUT - 1] - up_to)
 
     @cached_property
     def _probed_area(self) -> Floats:

@@ -21,18 +21,24 @@ _ENTROPIES: tuple[dict[str, Any], ...] = (
 _OTHERS = tuple({"method": method} for method in ("otsu", "li", "triangle", "kittler"))
 CLIPS = (0.0, 0.1)
 METHODS = tuple(DEFAULTS.changed(**method, clip=clip) for clip in CLIPS for method in (*_ENTROPIES, *_OTHERS))
+_UNFAMILIAR = 1.2  # steps: a plane in units of its own is a little harder to read than a flattened one
 _USER_VALUES = 4
 _MOST_USER_METHODS = 32  # a thresholded plane numbers its classes in one byte
 
 _FINE, _COARSE = 1.5, 4.0  # blurs
-_COLOURS = ("saturation", "lab-a", "lab-b", *RGB)
-_STAINS = ("hematoxylin", "dab")
+_CHROMA, _STAINS = ("saturation", "lab-a", "lab-b"), ("hematoxylin", "dab")
+# Red, green and blue are much like grey, and the others are noisy, so each blur is tried on those it can help.
+_BLURS = {0: (*_CHROMA, *RGB), _FINE: (*_CHROMA, *RGB, *_STAINS), _COARSE: (*_CHROMA, *_STAINS)}
 _ON_GREY: tuple[dict[str, Any], ...] = (
-    {"flatten": 31}, {"flatten": 9}, {"flatten": 101}, {"flatten": 255}, {"local": "sauvola", "window": 25},
-    {"local": "sauvola", "window": 75}, {"flatten": 31, "blur": _FINE}, {"flatten": 101, "blur": _FINE},
-    {"flatten": 255, "blur": _FINE}, {"local": "mean", "window": 201, "blur": _FINE},
+    {"flatten": 31}, {"flatten": 9}, {"flatten": 101}, {"local": "sauvola", "window": 25},
+    {"local": "sauvola", "window": 75}, {"flatten": 31, "blur": _FINE}, {"flatten": 255, "blur": _FINE},
+    {"local": "mean", "window": 201, "blur": _FINE}, {"ridges": 1}, {"ridges": 2}, {"ridges": 4},
+    {"local_entropy": 15},
 )  # fmt: skip
-_ON_COLOURS: tuple[dict[str, Any], ...] = ({"flatten": 31}, {"flatten": 255, "blur": _FINE})
+_ON_COLOURS: tuple[dict[str, Any], ...] = (
+    *({"channel": channel, "flatten": 31} for channel in ("lab-a", "lab-b", "green")),
+    *({"channel": channel, "flatten": 255, "blur": _FINE} for channel in _CHROMA),
+)
 RESPECTED = tuple(name for name in in_stages(Stage.IMAGE, Stage.OBJECTS) if name not in having(Trait.SEARCHED))
 
 
@@ -53,28 +59,32 @@ def respected(settings: Settings) -> Settings:
     return settings.only(RESPECTED)
 
 
-def planes(colour: bool, base: Settings, scale: int = 1, fixed: Collection[str] = ()) -> list[Settings]:
-    """The plainest first. `scale` multiplies the filters' sizes, and the `fixed` settings stay as in `base`.
+def planes(
+    colour: bool, base: Settings, scale: int = 1, fixed: Collection[str] = (), only_blurred: bool = False
+) -> list[Settings]:
+    """The plainest first. `scale` multiplies the filters' sizes, and the `fixed` settings stay as in `base`."""
+    own = base.channel if "channel" in fixed or not colour else "grey"
+    several = colour and "channel" not in fixed
 
-    A plane that is not flattened and not local serves both polarities.
-    """
-
-    def tried() -> Iterator[dict[str, Any]]:
-        channels = (base.channel,) if "channel" in fixed or not colour else ("grey", *_COLOURS, *_STAINS)
-        for blur in (0, _FINE, _COARSE):
-            yield from ({"channel": channel, "blur": blur} for channel in channels)
-        for channel in channels:
-            filters = _ON_GREY if channel == channels[0] else _ON_COLOURS if channel in _COLOURS else ()
-            for chosen in filters:
-                if chosen.get("local") != "sauvola" or CHANNELS[channel].is_amount:
-                    yield from ({"channel": channel, "dark": dark, **chosen} for dark in (False, True))
+    def tried() -> Iterator[Settings]:
+        for blur in (_FINE,) if only_blurred else _BLURS:
+            for channel in (own, *(_BLURS[blur] if several else ())):
+                yield base.changed(channel=channel, blur=blur)
+        for chosen in () if only_blurred else (*_ON_GREY, *(_ON_COLOURS if several else ())):
+            if chosen.get("local") != "sauvola" or CHANNELS[own].is_amount:
+                plane = base.changed(**{"channel": own} | chosen)
+                yield from (replace(plane, dark=dark) for dark in (False, True) if plane.plane_has_polarity or not dark)
 
     kept = {name: getattr(base, name) for name in fixed}
-    return list(dict.fromkeys(resized(base.changed(**plane), scale).changed(**kept) for plane in tried()))
+    return list(dict.fromkeys(resized(plane, scale).changed(**kept) for plane in tried()))
 
 
 def polarities(plane: Settings) -> tuple[bool, ...]:
-    return (plane.dark,) if plane.flatten or plane.local else (False, True)
+    return (plane.dark,) if plane.plane_has_polarity else (False, True)
+
+
+def dark_is_low(plane: Settings) -> bool:
+    return replace(plane, dark=True).object_is_low
 
 
 def resized(plane: Settings, factor: float) -> Settings:
@@ -94,7 +104,8 @@ def resized(plane: Settings, factor: float) -> Settings:
 def on_sample(settings: Settings, stride: int) -> Settings:
     """For a sample of every nth pixel, which has the region and the ignored pixels as masks of its own."""
     smallest = math.ceil(settings.min_size / stride**2)
-    return replace(resized(settings, 1 / stride), min_size=smallest).reset(having(Trait.SELECTS_PIXELS))
+    small = resized(settings, 1 / stride).reset(having(Trait.SELECTS_PIXELS))
+    return replace(small, min_size=smallest, surround=settings.surround)
 
 
 def combined(plane: Settings, dark: bool, method: Settings) -> Settings:
@@ -103,7 +114,8 @@ def combined(plane: Settings, dark: bool, method: Settings) -> Settings:
 
 def plane_complexity(plane: Settings) -> float:
     """Of two that give the same mask, the lower is offered."""
-    return (plane.channel != "grey") + bool(plane.blur) + bool(plane.flatten) + 1.2 * bool(plane.local)
+    steps = (plane.channel != "grey", plane.surround, plane.blur, plane.flatten)
+    return sum(map(bool, steps)) + _UNFAMILIAR * bool(plane.local or plane.ridges or plane.local_entropy)
 
 
 def method_complexity(index: int) -> float:

@@ -16,7 +16,6 @@ from entrolens.core.settings import Settings
 _EMPTY, _FULL = 0.002, 0.95  # shares of the pixels in use
 _FEWEST_PEERS = 5
 _UNLIKE = math.log(3)  # in odds of object to background
-_MOST_MISSED = 0.2
 _NEAR = 0.5  # an agreement
 
 
@@ -26,24 +25,17 @@ def support(search: Search, beliefs: Floats, mask: Bools) -> float:
     return float(ranking.weights_of(beliefs) @ (search.table.agreement(mask) > _NEAR))
 
 
-def doubt(
-    search: Search, beliefs: Floats, first: int, settings: Settings, result: Result, missed: float = 0
-) -> str | None:
-    """A sentence with the sign and its likely cause. It goes by the mask before cleaning, as the search does.
-
-    `missed` is the share of the user's marks that the mask gets wrong.
-    """
+def doubt(search: Search, beliefs: Floats, first: int, settings: Settings, result: Result) -> str | None:
+    """A sentence with the sign and its likely cause. It goes by the mask before cleaning, as the search does."""
     table = search.table
     if table is None:
         return None
     mask = mask_at(result, *search.context.sample.positions(table.places))
     agreement, best, wanted = table.agreement(mask)[first], table.settings(first), table.area[first]
     share = result.area / max(result.plane.size, 1)
-    if missed > _MOST_MISSED and agreement < 0.9:
-        sign = "goes against your marks"
-    elif agreement > _NEAR:
+    if agreement > _NEAR:
         return None
-    elif share < min(0.02, wanted / 4):
+    if share < min(0.02, wanted / 4):
         sign = "is nearly empty"
     elif share > 0.9:
         sign = "is nearly full"

@@ -13,9 +13,37 @@ from entrolens.core.pixels.channels import channel_of
 from entrolens.core.pixels.image import Image, is_colour, valid_or_none
 from entrolens.core.pixels.inpainting import inpainted
 
-TERMS = ("edges", "rim", "coherence", "calm", "contrast")
+TERMS = ("edges", "rim", "coherence", "calm", "plain", "contrast")
 _PROBES = 24_000
 _FOR_AGREEMENT = 4096
+_CALMEST = 0.03  # of the variance: a background that varies less is no better for it
+
+
+@dataclass(frozen=True, eq=False)
+class Original:
+    """The image before any filter, in L*a*b* if it has colour, so that every plane is held against the same edges."""
+
+    layers: list[Array]
+    slope: Array
+    sharpness: Array
+
+    @classmethod
+    def of(cls, image: Image) -> "Original":
+        valid, squares = valid_or_none(image), np.zeros(image.pixels.shape[:2], np.float32)
+        if is_colour(image):
+            layers = [channel_of(image.pixels, name, valid) for name in ("lightness", "lab-a", "lab-b")]
+        else:
+            halves = image.pixels.astype(float) / 2
+            low, high = (end(halves if valid is None else halves[valid]) for end in (np.min, np.max))
+            with np.errstate(all="ignore"):
+                layers = [((halves - low) / (high - low or 1)).astype(np.float32)]
+        for layer in layers:
+            smooth = blurred(layer if valid is None else inpainted(layer, valid), 1)
+            for axis in (axis for axis in (0, 1) if smooth.shape[axis] > 1):
+                squares += np.gradient(smooth, axis=axis) ** 2
+        slope = np.sqrt(squares)
+        # Only what stands above the slopes around it is an edge: shading and broad flanks are not.
+        return cls(layers, slope, (slope - blurred(slope, 3)).clip(0, np.inf))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +55,12 @@ class Probes:
     neighbours: Array  # [1 or 2 away, right or down, probe]; the probe itself where there is none
     edges: Floats  # [right or down, probe]: the sharpness between the two, standardised
     rim: Array  # flat indices of the outermost pixels in use
+    colours: Floats  # [layer, probe]: the original, centred, with a variance of 1 in all
 
     @classmethod
-    def of(cls, image: Image, selection: Bools | None) -> "Probes":
-        shape = image.pixels.shape[:2]
+    def of(cls, original: Original, selection: Bools | None) -> "Probes":
+        slope, shape = original.slope, original.slope.shape
         used = np.ones(shape, bool) if selection is None else selection
-        slope = _slope(image)
         places, weights = _drawn(slope, used)
         rows, columns = np.divmod(places, shape[1])
 
@@ -41,10 +69,11 @@ class Probes:
             return np.where(used.flat[there], there, places)
 
         neighbours = np.array([[beside(0, step), beside(step, 0)] for step in (1, 2)])
-        # Only what stands above the slopes around it is an edge: shading and broad flanks are not.
-        sharpness = (slope - blurred(slope, 3)).clip(0, np.inf).ravel()
-        edges = sharpness[places].astype(float) + sharpness[neighbours[0]]
-        return cls(places, weights, neighbours, _standardised(edges, weights / 2), _rim(used))
+        edges = original.sharpness.flat[places].astype(float) + original.sharpness.flat[neighbours[0]]
+        colours = np.array([layer.flat[places] for layer in original.layers], float)
+        colours -= (colours @ weights)[:, None]
+        colours /= np.sqrt((colours**2 @ weights).sum()) or 1
+        return cls(places, weights, neighbours, _standardised(edges, weights / 2), _rim(used), colours)
 
     @property
     def few(self) -> slice:
@@ -78,26 +107,17 @@ def terms(probes: Probes, classes: Array, values: Array, count: int) -> Floats:
     share, first, second = above(weights).clip(1e-7, 1 - 1e-7), above(weights * standard), above(weights * standard**2)
     means = np.stack([-first / (1 - share), first / share])  # of the background: below the cut, and above it
     variances = (np.stack([(1 - second) / (1 - share), second / share]) - means**2).clip(0)
-    calm, contrast = -np.log(variances + 0.03), np.log((np.abs(means[1] - means[0]) + 1e-4) / np.sqrt(variances + 0.05))
+    calm, contrast = (
+        -np.log(variances + _CALMEST),
+        np.log((np.abs(means[1] - means[0]) + 1e-4) / np.sqrt(variances + 0.05)),
+    )
+    # The same calm in the original: a filter can make any background calm.
+    squares = above(weights * (probes.colours**2).sum(axis=0))
+    shifts, sizes = sum(above(weights * layer) ** 2 for layer in probes.colours), np.stack([1 - share, share])
+    plain = -np.log((np.stack([1 - squares, squares]) / sizes - shifts / sizes**2).clip(0) + _CALMEST)
     on_rim = np.cumsum(np.bincount(flat[probes.rim], minlength=count))[:-1] / len(probes.rim)
-    return np.stack(np.broadcast_arrays(edges, -np.stack([1 - on_rim, on_rim]), coherence, calm, contrast), axis=2)
-
-
-def _slope(image: Image) -> Array:
-    """Of the original, in L*a*b* if it has colour, so that every plane is held against the same edges."""
-    valid, squares = valid_or_none(image), np.zeros(image.pixels.shape[:2], np.float32)
-    if is_colour(image):
-        layers = [channel_of(image.pixels, name, valid) for name in ("lightness", "lab-a", "lab-b")]
-    else:
-        halves = image.pixels.astype(float) / 2
-        low, high = (end(halves if valid is None else halves[valid]) for end in (np.min, np.max))
-        with np.errstate(all="ignore"):
-            layers = [((halves - low) / (high - low or 1)).astype(np.float32)]
-    for layer in layers:
-        smooth = blurred(layer if valid is None else inpainted(layer, valid), 1)
-        for axis in (axis for axis in (0, 1) if smooth.shape[axis] > 1):
-            squares += np.gradient(smooth, axis=axis) ** 2
-    return np.sqrt(squares)
+    rim = -np.stack([1 - on_rim, on_rim])
+    return np.stack(np.broadcast_arrays(edges, rim, coherence, calm, plain, contrast), axis=2)
 
 
 def _drawn(slope: Array, used: Bools) -> tuple[Array, Floats]:

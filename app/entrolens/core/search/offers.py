@@ -4,16 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.result import Result
-from entrolens.core.search import ranking
+from entrolens.core.search import belief, ranking
 from entrolens.core.search.candidate_table import CandidateTable
-from entrolens.core.search.context import SearchContext
+from entrolens.core.search.sampling import Sample
 from entrolens.core.search.strokes import Strokes
 
-STATABLE = ("dark", "channel")
-_MUCH_BETTER = 0.15  # in the F-measure that a mask can expect
+# The note that an offer is much better should rather stay silent than be wrong.
+_MUCH_BETTER = 0.2  # in the F-measure that a mask can expect
+_CAUTION = 0.5  # beliefs are scaled by this
+_BENEFIT_OF_THE_DOUBT = 3.3  # and the mask in use gets so much more
 
 
 @dataclass(frozen=True)
@@ -28,33 +32,62 @@ class Offers:
     much_better: int | None = None  # one of `indices`, which fits the marks much better than the current mask
 
 
-def offers(
-    context: SearchContext,
-    table: CandidateTable,
-    strokes: Strokes | None,
-    current: Result | ColourResult | None,
-    count: int,
-    stated: Mapping[str, Any],
-) -> Offers:
-    beliefs = ranking.belief(table, strokes) + ranking.preference(table, stated)
-    in_use = None if current is None else mask_at(current, *context.sample.positions(table.places))
+@dataclass(frozen=True, eq=False)
+class InUse:
+    """The user's own mask."""
+
+    mask: Bools  # at the probes
+    missed: Bools  # which of the strokes' pixels it gets wrong
+
+    @classmethod
+    def of(
+        cls, result: Result | ColourResult, sample: Sample, table: CandidateTable, strokes: Strokes | None
+    ) -> "InUse":
+        missed = np.zeros(0, bool)
+        if strokes is not None:
+            missed = mask_at(result, *strokes.marks.positions) != strokes.marks.is_object
+        return cls(mask_at(result, *sample.positions(table.places)), missed)
+
+
+def beliefs_in(
+    table: CandidateTable, strokes: Strokes | None, stated: Mapping[str, Any], in_use: InUse | None = None
+) -> Floats:
+    """With no mask in use, the marks are taken to answer the first suggestion."""
+    wishes = belief.from_settings(table, stated)
     if strokes is None:
-        chosen = ranking.different(table, beliefs, count, beside=in_use)
+        return wishes + belief.from_image(table)
+    if in_use is None:
+        upright = np.where(strokes.inverted(), -np.inf, wishes)
+        wishes = upright if np.isfinite(upright).any() else wishes
+        first = ranking.likeliest(table, wishes + belief.from_image(table))
+        return wishes + belief.with_marks(table, strokes, table.mask(first), strokes.wrong[:, first], chosen=False)
+    return wishes + belief.with_marks(table, strokes, in_use.mask, in_use.missed, chosen=True)
+
+
+def offers(
+    table: CandidateTable, strokes: Strokes | None, in_use: InUse | None, count: int, stated: Mapping[str, Any]
+) -> Offers:
+    beliefs = beliefs_in(table, strokes, stated, in_use)
+    if strokes is None:
+        chosen = ranking.different(table, beliefs, count, None if in_use is None else in_use.mask)
         return Offers(tuple(chosen), (0,) * len(chosen))
-    chosen = ranking.different(table, beliefs, count, beside=in_use, allowed=~strokes.opposite())
-    counts = strokes.satisfied(strokes.wrong).sum(axis=0)
-    own, better = 0, None
-    if current is not None and in_use is not None:
-        own = int(strokes.satisfied(mask_at(current, *strokes.marks.positions) != strokes.marks.is_object).sum())
-        better = _much_better(table, beliefs, in_use, [index for index in chosen if counts[index] > own])
-    total = len(strokes.weights)
+    counts, total = strokes.satisfied(strokes.wrong).sum(axis=0), len(strokes)
+    allowed, own, better = np.where(strokes.opposite(), -np.inf, beliefs), 0, None
+    if in_use is None:
+        # Strokes on a good mask's errors all go against it, and yet it should stay first.
+        first = ranking.likeliest(table, beliefs)
+        chosen = [first, *ranking.different(table, allowed, count - 1, table.mask(first))]
+    else:
+        chosen, own = ranking.different(table, allowed, count, in_use.mask), int(strokes.satisfied(in_use.missed).sum())
+        better = _much_better(table, beliefs, in_use.mask, [index for index in chosen if counts[index] > own])
     return Offers(tuple(chosen), tuple(counts[chosen].tolist()), total, own, bool(counts.max() < total), better)
 
 
 def _much_better(table: CandidateTable, beliefs: Floats, in_use: Bools, rivals: list[int]) -> int | None:
-    weights = ranking.weights_of(beliefs)
+    weights = ranking.weights_of(_CAUTION * beliefs + _BENEFIT_OF_THE_DOUBT * belief.closeness(table, in_use))
     least = weights @ table.agreement(in_use) + _MUCH_BETTER
-    return next((index for index in rivals if weights @ table.agreement(table.mask(index)) > least), None)
+    expected = {index: weights @ table.agreement(table.mask(index)) for index in rivals}
+    return max((index for index in rivals if expected[index] > least), key=expected.__getitem__, default=None)
 
 
 def mask_at(result: Result | ColourResult, rows: Array, columns: Array) -> Bools:

@@ -3,6 +3,7 @@
 Several methods often give one page the same mask, and only some of them hold on the next.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -60,9 +61,11 @@ class OtherPages:
         """[page, method]: the share of the pixels above its threshold; NaN where it finds none."""
         if thresholded.plane not in self._shares:
             sample, rows = self._context.sample, []
-            settings = candidates.on_sample(thresholded.plane, sample.stride)
+            settings = candidates.on_sample(self._context.as_it_applies(thresholded.plane), sample.stride)
+            # The pages of a stack share their surround.
+            field, settings = self._context.fields[settings.surround], replace(settings, surround=None)
             for page in self._pages:
-                pipeline = Pipeline(page, sample.selection)
+                pipeline = Pipeline(page, field.selection)
                 try:
                     plane, cuts = pipeline.plane(settings), pipeline.cuts(settings, thresholded.methods)
                 except ValueError:  # such as Sauvola's rule on negative values

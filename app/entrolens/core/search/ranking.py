@@ -1,63 +1,21 @@
-"""From evidence and marks to a belief in each candidate, and from that to a few different ones.
-
-A belief is the logarithm of a weight. docs/suggestions.md gives the reasons, and how the constants were chosen.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+"""From a belief in each candidate to a few different ones. An agreement is the F-measure of two masks."""
 
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.search.candidate_table import CandidateTable
-from entrolens.core.search.strokes import Strokes
 
-
-@dataclass(frozen=True)
-class Constants:
-    terms: tuple[float, ...] = (3, 6, 3, 1, 2)  # the weights of evidence.TERMS
-    near_miss: float = 0.7  # what is left of a candidate's weight for a mark just on the wrong side
-    steepness: float = 4.5  # how fast that falls with the mark's distance from the threshold
-    tightness: float = 0.6  # how much a mark favours a smaller class that holds it
-
-
-CONSTANTS = Constants()
-_STATED = 5.0
-_SAMPLING_TRUST = 1.5
-_VOTERS, _ALL_VOTERS = 64, 256
-_LIKENESS = 4  # agreement to this power: a mask speaks only for those that are nearly the same
-_CONSENSUS = 1.5
-_OPEN_MIND = 0.6  # beliefs are scaled by this when alternatives are chosen
-_SAME, _ALIKE = 0.98, 0.9  # agreements
+_VOTERS, _ALL_VOTERS = 64, 256  # that stand for all candidates, in choosing the first and the others
+_CONSENSUS = 1.5  # agreement to this power, so that a compromise between two readings does not win
+_LIKENESS = 4  # and to this one for the others: a mask speaks only for those that are nearly the same
+# Evidence finds a plane's threshold well, but not the plane that is wanted. So for alternatives it is scaled down.
+_WITHIN_A_PLANE, _BETWEEN_PLANES = 0.9, 0.25
+_SAME = 0.98  # the agreement from which the simpler settings are offered
+_DISTINCT = 0.96  # below it, two masks differ to the eye
+_ALIKE = 0.9  # below it, they are two answers
+_TIED = 1.5  # in belief: the simpler settings may be so much less believed
 _UNSEEN = 0.1  # of the first mask's area
-
-
-def evidence(table: CandidateTable, constants: Constants = CONSTANTS) -> Floats:
-    return table.terms @ np.array(constants.terms, float)
-
-
-def belief(table: CandidateTable, strokes: Strokes | None, constants: Constants = CONSTANTS) -> Floats:
-    prior = evidence(table, constants)
-    if strokes is None:
-        return prior
-    doubt = 1 / (1 + constants.steepness * strokes.distance)
-    fits = np.log(np.where(strokes.wrong, constants.near_miss * doubt**2 + 0.003, np.sqrt(1 - doubt / 2)))
-    fits = strokes.weights[:, None] * (strokes.averaging @ fits)
-    # If the marks sample their classes, a sample is likelier to fall in a small class that holds it.
-    held = (
-        (strokes.weights @ strokes.averaging)
-        * np.stack([strokes.marks.is_object, ~strokes.marks.is_object])
-        @ ~strokes.wrong
-    )
-    tightness = -(held * np.log([table.area, 1 - table.area])).sum(axis=0)
-    return prior + _SAMPLING_TRUST * fits.sum(axis=0) + constants.tightness * tightness
-
-
-def preference(table: CandidateTable, stated: Mapping[str, Any]) -> Floats:
-    """For the polarity and the channel that the user has set by hand."""
-    own = {"dark": table.dark, "channel": np.array([one.plane.channel for one in table.planes])[table.plane]}
-    return sum((_STATED * (own[name] == stated[name]) for name in own if name in stated), np.zeros(len(table)))
+_UNRELATED = 1e-3  # the least agreement, where its logarithm is needed
 
 
 def weights_of(beliefs: Floats) -> Floats:
@@ -74,10 +32,10 @@ def voters(beliefs: Floats, count: int) -> tuple[Array, Floats]:
     return chosen, np.where(weights[chosen] > 1 / count, weights[chosen], times / count)
 
 
-def consensus(table: CandidateTable, beliefs: Floats) -> int:
-    """The mask that the believed ones agree with most."""
+def likeliest(table: CandidateTable, beliefs: Floats) -> int:
+    """The consensus: the mask that the believed ones agree with most."""
     chosen, weights = voters(beliefs, _VOTERS)
-    return int(chosen[(table.agreements(chosen) ** _CONSENSUS @ weights).argmax()])
+    return _simplest_like(table, beliefs, int(chosen[(table.agreements(chosen) ** _CONSENSUS @ weights).argmax()]))
 
 
 def different(
@@ -85,24 +43,22 @@ def different(
     beliefs: Floats,
     count: int,
     beside: Bools | None = None,
-    allowed: Bools | None = None,
     alike: float = _ALIKE,
 ) -> list[int]:
     """Each time, the mask that best stands for the believed ones that have none yet.
 
-    They differ from the mask `beside`, given at the probes. Without one, the first is the consensus.
+    They differ from the mask `beside`, given at the probes. Without one, the first is the likeliest.
+    A belief of −∞ rules a candidate out.
     """
-    if allowed is not None:
-        if not allowed.any():
-            return []
-        beliefs = np.where(allowed, beliefs, -np.inf)
-    taken = [_simplest_like(table, beliefs, consensus(table, beliefs))] if beside is None else []
+    if not np.isfinite(beliefs).any():
+        return []
+    taken = [likeliest(table, beliefs)] if beside is None else []
     first = table.mask(taken[0]) if beside is None else beside
     # Beside a large mask, all masks of a few specks look the same.
     unseen = _UNSEEN * min(table.weights @ first, table.weights @ ~first)
     closest = np.where(np.isfinite(beliefs), table.agreement(first, unseen), 1)
     closest[taken] = 1
-    chosen, weights = voters(beliefs * _OPEN_MIND, _ALL_VOTERS)
+    chosen, weights = voters(_open_minded(table, beliefs), _ALL_VOTERS)
     likeness = table.agreements(chosen, unseen) ** _LIKENESS
     while len(taken) < count:
         new = closest < alike
@@ -119,14 +75,24 @@ def different(
     return taken
 
 
+def _open_minded(table: CandidateTable, beliefs: Floats) -> Floats:
+    """Each plane gets a say by its best candidate, however many it has."""
+    best = np.full(len(table.planes), beliefs[np.isfinite(beliefs)].min())
+    np.maximum.at(best, table.plane, beliefs)
+    within = _WITHIN_A_PLANE * (beliefs - best[table.plane])
+    totals = np.bincount(table.plane, np.exp(within), len(best)).clip(1)
+    return within + (_BETWEEN_PLANES * best - np.log(totals))[table.plane]
+
+
 def refinements(table: CandidateTable, beliefs: Floats, around: int, count: int) -> list[int]:
     """`around` itself, and then masks near it that still differ to the eye."""
-    nearness = _LIKENESS * 2 * np.log(table.agreement(table.mask(around)).clip(1e-3))
-    return [around, *different(table, beliefs / 2 + nearness, count - 1, table.mask(around), alike=0.96)]
+    mask = table.mask(around)
+    nearness = _LIKENESS * np.log(table.agreement(mask).clip(_UNRELATED))
+    return [around, *different(table, beliefs + nearness / _BETWEEN_PLANES, count - 1, mask, alike=_DISTINCT)]
 
 
 def _simplest_like(table: CandidateTable, beliefs: Floats, index: int) -> int:
     """Of the same masks that are not much less believed: candidates are in the order of their simplicity."""
-    tied = (table.agreement(table.mask(index)) >= _SAME) & (beliefs >= beliefs[index] - 1.5)
+    tied = (table.agreement(table.mask(index)) >= _SAME) & (beliefs >= beliefs[index] - _TIED)
     tied[index] = True
     return int(tied.argmax())

@@ -2,6 +2,7 @@
 
 Every nth pixel would lose thin strokes, and a crop would lose large objects. So pixels are skipped only as far
 as neighbours still resemble each other, and what is then too much is taken in evenly spread tiles.
+Only where a speck stands out above all else is the sample a crop, around that speck.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.pixels.image import Image, as_image
+from entrolens.core.search.specks import strongest_speck
 
 MOST_PIXELS = 1_300_000
 _MEDIAN_OF_SQUARED_NOISE = 0.455  # of a standard normal
@@ -56,11 +58,18 @@ def sample_of(
         if len(rows) * len(columns) <= most:
             break
     widest = math.ceil(math.sqrt(len(rows) * len(columns) / most))
-    stride = _stride(image.pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], widest) if in_tiles else widest
+    window = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    speck = None
+    if in_tiles and widest > 1:
+        speck = strongest_speck(image.pixels[window], None if selection is None else selection[window])
+    stride = 1 if speck else _stride(image.pixels[window], widest) if in_tiles else widest
     rows, columns = rows[::stride], columns[::stride]
     if tiled := stride < widest:
         height = min(len(rows), max(math.isqrt(most), most // len(columns)))
-        rows, columns = _in_tiles(rows, height), _in_tiles(columns, most // height)
+        if speck:  # one piece, since a seam between tiles would be a stronger edge than the speck's
+            rows, columns = _around(rows, speck[0], height), _around(columns, speck[1], most // height)
+        else:
+            rows, columns = _in_tiles(rows, height), _in_tiles(columns, most // height)
     pixels = _taken(image.pixels, rows, columns)
     valid, chosen = (None if mask is None else _taken(mask, rows, columns) for mask in (usable, selection))
     return Sample(as_image(pixels, valid=valid), chosen, rows, columns, stride, tiled)
@@ -97,6 +106,11 @@ def _stride(pixels: Array, widest: int) -> int:
         noise = min(squares(1).mean(), np.median(squares(1)) / _MEDIAN_OF_SQUARED_NOISE)
         strides = np.unique(np.geomspace(1, widest, 8).round().astype(int))[::-1].tolist()
         return next((one for one in strides if squares(one).mean() - noise <= _MOST_ROUGHNESS * (unrelated - noise)), 1)
+
+
+def _around(indices: Array, middle: int, count: int) -> Array:
+    start = max(min(middle - count // 2, len(indices) - count), 0)
+    return indices[start : start + count]
 
 
 def _in_tiles(indices: Array, count: int) -> Array:

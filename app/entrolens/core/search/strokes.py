@@ -1,6 +1,5 @@
 """How each candidate fares against each stroke of the marks."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,10 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.masks.marks import Marks
 from entrolens.core.search.candidate_table import CandidateTable
-from entrolens.core.search.context import SearchContext
+from entrolens.core.search.context import LEFT_OUT, SearchContext, on_object
 
 _MOST_PIXELS = 384  # that are asked, of all strokes together
-_MOST_LOOKED_AT = 20_000  # of each kind
-_CELLS = 96  # across the image: marks in neighbouring cells are one stroke
-_SMALLEST_DAB = 5  # pixels: fewer side by side were placed one at a time
-_HEAVIEST = 4  # a stroke's pixels are alike, so the longest counts as this many clicks
+_MOST_LOOKED_AT = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,32 +19,40 @@ class Strokes:
     distance: Floats  # the same: the area between the pixel's value and the threshold, over the mask's own area
     marks: Marks  # those pixels
     averaging: Floats  # [stroke, pixel]
-    weights: Floats  # [stroke]
+    far_out: Bools  # [pixel, candidate]: wrong, and further from the object than the background's median is
 
     @classmethod
     def of(cls, marks: Marks, context: SearchContext, table: CandidateTable) -> "Strokes | None":
         """None if no mark lies on a pixel in use."""
+        used = np.arange(len(marks))
         if context.selection is not None:
-            marks = marks.where(context.selection[marks.positions])
-        if not marks:
+            used = used[context.selection[marks.positions]]
+        if not used.size:
             return None
-        marks = marks.at_most(_MOST_LOOKED_AT)
-        numbers, cells = _numbered(marks)
+        numbers = marks.strokes[used]
+        # Long strokes are thinned, and none is lost.
+        few = np.arange(len(used)) % (len(used) // _MOST_LOOKED_AT + 1) == 0
+        few[np.unique(numbers, return_index=True)[1]] = True
+        used, numbers = used[few], numbers[few]
         chosen = _some_of_each(numbers)
-        marks, (kept, numbers) = marks.where(chosen), np.unique(numbers[chosen], return_inverse=True)
+        marks, (kept, numbers) = marks.where(used[chosen]), np.unique(numbers[chosen], return_inverse=True)
         classes = table.classes_at(_stand_ins(marks, context)).T.astype(np.intp)
         planes = np.arange(classes.shape[1])
         ranks = (table.below[planes, classes] + np.where(classes > 0, table.below[planes, classes - 1], 0)) / 2
         gaps = np.abs(ranks[:, table.plane] - table.below[table.plane, table.cut])
-        inside = (classes[:, table.plane] > table.cut) ^ table.low
+        gaps[(classes == LEFT_OUT)[:, table.plane]] = 1  # no threshold would bring it in
+        inside = on_object(classes[:, table.plane], table.cut, table.low)
         members = (numbers == np.arange(len(kept))[:, None]).astype(np.float32)
         return cls(
             inside != marks.is_object[:, None],
             (gaps / np.minimum(table.area, 1 - table.area)).astype(np.float32),
             marks,
             members / members.sum(axis=1, keepdims=True),
-            np.sqrt(cells[kept]).clip(max=_HEAVIEST),
+            ~inside & (gaps > (1 - table.area) / 2),
         )
+
+    def __len__(self) -> int:
+        return len(self.averaging)
 
     def satisfied(self, wrong: Bools) -> Bools:
         """From [pixel, ...] to [stroke, ...]."""
@@ -57,26 +61,13 @@ class Strokes:
     def opposite(self) -> Bools:
         """The candidates that get most of each painted kind wrong."""
         kinds = (self.marks.is_object == kind for kind in np.unique(self.marks.is_object))
-        shares = self.weights @ self.averaging
+        shares = self.averaging.sum(axis=0)
         return np.all([shares[kind] @ self.wrong[kind] > shares[kind].sum() / 2 for kind in kinds], axis=0)
 
-
-def _numbered(marks: Marks) -> tuple[Array, Array]:
-    """Each mark's stroke, and the number of cells that each stroke passes through."""
-    from scipy import ndimage
-
-    side = math.ceil(max(marks.shape) / _CELLS)
-    rows, columns = marks.positions
-    cells = (marks.is_object.astype(np.intp), rows // side, columns // side)
-    touched = np.zeros((2, _CELLS, _CELLS), bool)
-    touched[cells] = True
-    labels, _ = ndimage.label(touched, np.pad(np.ones((1, 3, 3)), ((1, 1), (0, 0), (0, 0))))
-    groups = labels[cells]
-    alone = np.bincount(groups)[groups] < _SMALLEST_DAB
-    keys = np.where(alone, -1 - np.arange(len(marks)), groups)
-    numbers = np.unique(keys, return_inverse=True)[1]
-    visited = np.unique(numbers * labels.size + np.ravel_multi_index(cells, labels.shape))
-    return numbers, np.bincount(visited // labels.size)
+    def inverted(self) -> Bools:
+        """The opposite ones whose errors are no near misses: to them, the painted object is plain background."""
+        shares = self.averaging.sum(axis=0) * self.marks.is_object
+        return self.opposite() & (shares @ self.far_out > shares.sum() / 2)
 
 
 def _some_of_each(numbers: Array) -> Array:

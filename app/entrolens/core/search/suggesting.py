@@ -13,11 +13,10 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import as_image
-from entrolens.core.search import ranking
 from entrolens.core.search.candidate_table import CandidateTable
 from entrolens.core.search.candidates import described, respected
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
-from entrolens.core.search.offers import Offers, offers
+from entrolens.core.search.offers import InUse, Offers, beliefs_in, offers
 from entrolens.core.search.strokes import Strokes
 from entrolens.core.settings import DEFAULTS, Settings, Stage, for_one_method, in_stages
 
@@ -57,9 +56,9 @@ class Search:
             report(len(tried), len(planes))
         return cls(context, tried)
 
-    def belief(self, marks: Marks | None, constants: ranking.Constants = ranking.CONSTANTS) -> Floats:
+    def belief(self, marks: Marks | None) -> Floats:
         assert self.table is not None
-        return ranking.belief(self.table, Strokes.of(marks, self.context, self.table) if marks else None, constants)
+        return beliefs_in(self.table, Strokes.of(marks, self.context, self.table) if marks else None, {})
 
     def offers(
         self,
@@ -71,7 +70,7 @@ class Search:
     ) -> Offers:
         """With `current`, only alternatives to its mask. That is computed here unless `current_result` has it.
 
-        `stated` has `dark` or `channel`, if the user has set them by hand.
+        `stated` has what the user has set by hand: `dark` and `channel` are evidence, and a `surround` stays.
         """
         if self.table is None:
             return Offers()
@@ -79,7 +78,8 @@ class Search:
             uncleaned = current.reset(in_stages(Stage.OBJECTS))
             current_result = Pipeline(self.context.image, self.context.selection).final(uncleaned)
         strokes = Strokes.of(marks, self.context, self.table) if marks else None
-        return offers(self.context, self.table, strokes, current_result, count, stated)
+        in_use = None if current_result is None else InUse.of(current_result, self.context.sample, self.table, strokes)
+        return offers(self.table, strokes, in_use, count, stated)
 
     def best(
         self,

@@ -16,10 +16,11 @@ from entrolens.core.basics.progress import report
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.codes import count_band
 from entrolens.core.pixels.image import Image, as_image, is_colour, valid_or_none
+from entrolens.core.pixels.surround import SURROUNDS, surround_of
 from entrolens.core.scoring.scores import as_mask, check_same_size, known_of
-from entrolens.core.search import candidates, ranking
+from entrolens.core.search import belief, candidates, ranking
 from entrolens.core.search.candidate_table import CandidateTable, mutual_agreement
-from entrolens.core.search.context import SearchContext, ThresholdedPlane
+from entrolens.core.search.context import SearchContext, ThresholdedPlane, is_worth_trying
 from entrolens.core.search.sampling import sample_of
 from entrolens.core.search.suggesting import Suggestion
 from entrolens.core.settings import DEFAULTS, Settings
@@ -112,7 +113,10 @@ class Grid:
 
     def __init__(self, images: Sequence[Image], base: Settings, fixed: Collection[str] = ()) -> None:
         scale = statistics.median_low(sample_of(image, valid_or_none(image), None).stride for image in images)
-        self._base, self.planes = base, candidates.planes(any(map(is_colour, images)), base, scale, fixed)
+        found = [kind for kind in SURROUNDS if any(_has_surround(image, kind) for image in images)]
+        bases = [base] if base.surround else [replace(base, surround=kind) for kind in (None, *found)]
+        colour = any(map(is_colour, images))
+        self._base, self.planes = base, [one for own in bases for one in candidates.planes(colour, own, scale, fixed)]
         self._methods = candidates.methods()
         self.recipes = np.array([
             (number, dark, method)
@@ -172,7 +176,7 @@ class Grid:
     def _support(self, table: CandidateTable, listed: Array, beliefs: Floats, caution: Caution) -> Floats:
         """The F-measure that each recipe can expect on an image, if the truth is what the good ones give there."""
         indices = table.index_of[tuple(self.recipes[listed].T)]
-        evidence = ranking.evidence(table)
+        evidence = belief.evidence(table)
         beliefs = beliefs + caution.evidence * np.append(evidence, evidence.min())[indices]
         masks = table.masks(indices) & (indices >= 0)[:, None]
         return mutual_agreement(masks, table.weights) @ ranking.weights_of(beliefs)
@@ -181,9 +185,9 @@ class Grid:
         self, context: SearchContext, wanted: Iterable[int], read: Callable[[ThresholdedPlane], None]
     ) -> CandidateTable | None:
         """Each plane's pixels are let go once `read` has seen them."""
-        numbers, colour = list(wanted), is_colour(context.image)
-        # A grey image is its own channel, so several planes of the grid are one for it.
-        planes = [self.planes[number] if colour else replace(self.planes[number], channel="grey") for number in numbers]
+        numbers = list(wanted)
+        # Several planes of the grid are one for an image without colour, or without a surround.
+        planes = [context.as_it_applies(self.planes[number]) for number in numbers]
         distinct = list(dict.fromkeys(planes))
         found: list[ThresholdedPlane | None] = []
         for thresholded in context.run(distinct):
@@ -197,6 +201,10 @@ class Grid:
         index_of[numbers] = table.index_of[[distinct.index(plane) for plane in planes]]
         table.index_of = index_of
         return table
+
+
+def _has_surround(image: Image, kind: str) -> bool:
+    return is_worth_trying(surround_of(image.pixels, valid_or_none(image), kind))
 
 
 def _f_measure(settings: Settings, image: Image, truth: Bools) -> float:

@@ -10,7 +10,7 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import Image, valid_or_none
-from entrolens.core.search.offers import STATABLE
+from entrolens.core.search.belief import STATABLE
 from entrolens.core.settings import DEFAULTS, Settings, Stage, Trait, having, in_stages
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.reading import ImageFile
