@@ -1,180 +1,198 @@
-"""Suggestions, marks, doubt and tuning on the public truth sets.
+"""Suggestions, strokes, doubt and tuning on the public truth sets.
 
-Each row is run with a grid of constants. A set's figure is that of the constants which do best on the other sets.
+The simulated user is `paint` in tools/painter.py, beside the test data.
 """
 
-import itertools
+import runpy
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from multiprocessing import get_context
+from unittest.mock import patch
 
 import numpy as np
-from scipy import ndimage
+from scipy.optimize import minimize
+from scipy.special import softmax
 
 from entrolens.core.basics.progress import Watcher, watched_by
-from entrolens.core.masks.marks import BACKGROUND, OBJECT, Marks
+from entrolens.core.masks.marks import Marks
 from entrolens.core.pipeline import Pipeline
-from entrolens.core.search import doubt, ranking, tuning
+from entrolens.core.pixels.codes import count_band
+from entrolens.core.search import belief, doubt, ranking, tuning
 from entrolens.core.search.context import SearchContext
 from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import DEFAULTS
 from entrolens.gui.state.values import FIRST_SETTINGS
 from tests.benchmarks.measuring import table
-from tests.benchmarks.truth_sets import truth_sets
-from tests.support import dots
+from tests.benchmarks.truth_sets import f_measure, reduced_sets
+from tests.support import dots, shared_data
 
-SHIPPED, CORRECTIONS, SPLITS = ranking.CONSTANTS, 8, 12
-EVIDENCE = [
-    replace(SHIPPED, terms=(edges, 6, 3, calm, contrast))
-    for edges, calm, contrast in itertools.product((3, 4), (0.5, 1, 1.5), (1, 2))
-]
-SCATTERED = [replace(SHIPPED, near_miss=miss, tightness=tight) for miss in (0.35, 0.7) for tight in (0, 0.3, 0.6)]
-CORRECTED = [replace(SHIPPED, steepness=steep, trust=trust) for steep in (3, 4.5) for trust in (0.5, 0.7, 1)]
-CAUTIONS = [tuning.Caution(*values) for values in itertools.product((0.02, 0.04, 0.08), (0.25, 0.5, 1), (0.5, 1, 2))]
-
-
-def f_measure(mask, truth):
-    areas = np.count_nonzero(mask) + np.count_nonzero(truth)
-    return 200 * np.count_nonzero(mask & truth) / areas if areas else 100.0
-
-
-def deepest_errors(mask, truth):
-    """The places of the largest connected error, the deepest first."""
-    parts = [ndimage.label(errors)[0] for errors in (truth & ~mask, mask & ~truth)]
-    sizes = [np.bincount(labels.ravel(), minlength=2)[1:] for labels in parts]
-    side = int(sizes[1].max() > sizes[0].max())
-    if not sizes[side].max():
-        return []
-    (box,) = ndimage.find_objects((region := parts[side] == sizes[side].argmax() + 1).view(np.uint8))
-    depth = ndimage.distance_transform_edt(np.pad(region[box], 1))[1:-1, 1:-1]
-    rows, columns = np.unravel_index(np.argsort(-depth, axis=None)[: min(CORRECTIONS, sizes[side].max())], depth.shape)
-    return ((rows + box[0].start) * truth.shape[1] + columns + box[1].start).tolist()
+NEW_SETS = ("coffee_lesions", "drive", "em_particles", "forest", "myelin_sem", "worms")
+STROKES, OFFERS, SEEDS, SPLITS, LABELLED = 10, 5, 3, 12, 3
+WORTH_TAKING, COSTLY = 2, 5  # points of F
+TARGETS = {
+    "the first suggestion": 65,
+    "the same, left out": "",
+    "the best of six": 81,
+    "the best of six, left out": "",
+    "ten strokes, taking offers": 88,
+    "ten strokes, taking none": 74,
+    "strokes that cost over 5 points, %": "≤ 1",
+    "the first, after 10 + 10 scattered marks": "",
+    "tuned on three masks, the rest unlabelled": "",
+    "tuned on three masks alone": "",
+}
+# The fit of the evidence's weights: a candidate's worth is its share of the best F, to a power.
+POWER, LEAST_BEST, FLOOR, SHRINKAGE = 4, 30, 0.1, 0.004
 
 
-def on_image(example):
-    """Every mask is computed in full from the suggested settings."""
-    image, truth = example
-    pipeline = Pipeline(image)
+def painter():
+    path = shared_data().parent / "tools" / "painter.py"
+    if not path.exists():
+        sys.exit(f"This benchmark needs the simulated user, {path}.")
+    return runpy.run_path(str(path))["paint"]
+
+
+def remembering(image):
+    """A context that computes each plane once, for the search and the tuner together."""
+    context = SearchContext(image, DEFAULTS)
+    context.threshold_plane = cache(context.threshold_plane)
+    return context
+
+
+def on_set(examples):
     with watched_by(Watcher(alone=True)):
-        search = Search.of(SearchContext(image, DEFAULTS))
-    table = search.table
-    mask = cache(lambda index: Pipeline(image).result(table.settings(index)).mask())
-    score, errors = (
-        cache(lambda index: f_measure(mask(index), truth)),
-        cache(lambda index: deepest_errors(mask(index), truth)),
-    )
+        contexts = {image: remembering(image) for image, _ in examples}
+        images = [on_image(Search.of(contexts[image]), truth) for image, truth in examples]
+        with patch.object(tuning, "SearchContext", lambda image, *_, **__: contexts[image]):
+            return images, tuned(examples)
 
-    def best(marks, constants, count=1):
-        return ranking.different(table, search.belief(marks, constants), count)
 
-    def corrected(constants, in_order=False):
-        marks, shown = Marks.none(truth.shape), best(None, constants)
-        for _ in range(CORRECTIONS):
-            for place in [place for place in errors(shown[-1]) if place not in marks.places][:1]:
-                marks = marks.painted(np.array([place]), OBJECT if truth.flat[place] else BACKGROUND)
-            shown += best(marks if in_order else replace(marks, turns=0 * marks.turns), constants)
-        return list(map(score, shown))
+def on_image(search, truth):
+    """Every figure but the left-out ones is of a mask computed in full from the suggested settings."""
+    image, candidates, paint = search.context.image, search.table, painter()
+    result = lru_cache(16)(lambda index: Pipeline(image).result(candidates.settings(index)))
+    score, retouching = cache(lambda index: f_measure(result(index).mask(), truth)), Pipeline(image)
+    counts = [[count_band(plane.classes, side) for side in (~truth, truth)] for plane in candidates.planes]
+    rough = 100 * candidates.scores(np.array(counts), int(truth.sum()))
+    six, costs, notes = search.offers(None).indices, [], []
 
-    sixes = [list(map(score, best(None, constants, 6))) for constants in EVIDENCE]
-    marked, beliefs, suggested = (
-        [Marks.of(dots(truth, 10, seed), truth.shape) for seed in range(3)],
-        search.belief(None),
-        best(None, SHIPPED, 6),
-    )
-    openings = [
-        (settings, pipeline.result(settings)) for settings in (FIRST_SETTINGS, replace(FIRST_SETTINGS, dark=True))
-    ]
-    return {
-        "first": [six[0] for six in sixes],
-        "six": [max(six) for six in sixes],
-        "scattered": [np.mean([score(best(marks, constants)[0]) for marks in marked]) for constants in SCATTERED],
-        "corrected": list(map(corrected, CORRECTED)),
-        "in order": [corrected(constants, True) for constants in CORRECTED],
-        "doubts": [
-            (f_measure(result.mask(), truth), max(map(score, suggested)),
-             bool(doubt.doubt(search, beliefs, suggested[0], settings, result)))
-            for settings, result in openings
-        ],
-    }  # fmt: skip
+    def painted(takes_offers):
+        strokes, index = np.zeros(truth.shape, np.int8), six[0]
+        mask = result(index).mask()
+        for _ in range(STROKES):
+            before = f_measure(mask, truth)
+            if not paint(strokes, mask, truth):
+                break
+            marks = Marks.of(strokes, truth.shape)
+            mask = retouching.touched_up(result(index), marks).mask()
+            costs.append(before - (now := f_measure(mask, truth)) > COSTLY)
+            offers = search.offers(marks, candidates.settings(index), result(index), OFFERS)
+            if offers.much_better is not None:
+                notes.append(rough[offers.much_better] - rough[index])
+            if takes_offers:
+                better = [one for one in offers.indices if rough[one] > rough[index]]
+                masks = {one: retouching.touched_up(result(one), marks).mask() for one in better}
+                scores = {one: f_measure(masks[one], truth) for one in better}
+                if better and scores[best := max(scores, key=scores.get)] >= now + WORTH_TAKING:
+                    index, mask = best, masks[best]
+        return f_measure(mask, truth)
+
+    def doubted(settings):
+        opening = Pipeline(image).result(settings)
+        found = doubt.doubt(search, search.belief(None), six[0], settings, opening)
+        return f_measure(opening.mask(), truth), max(map(score, six)), bool(found)
+
+    scattered = (Marks.of(dots(truth, 10, seed), truth.shape) for seed in range(SEEDS))
+    found = {
+        "the first suggestion": score(six[0]),
+        "the best of six": max(map(score, six)),
+        "ten strokes, taking offers": painted(True),
+        "ten strokes, taking none": painted(False),
+        "the first, after 10 + 10 scattered marks": np.mean(
+            [score(search.offers(marks, count=1).indices[0]) for marks in scattered]
+        ),
+        "doubts": [doubted(one) for one in (FIRST_SETTINGS, replace(FIRST_SETTINGS, dark=True))],
+    }
+    candidates.planes = [replace(plane, classes=None) for plane in candidates.planes]  # too large to send back
+    return found | {"costs": costs, "notes": notes, "candidates": candidates, "scores": rough}
 
 
 def tuned(examples):
-    """[with the rest unlabelled, under each caution; then without them], on the rest, over seeded splits."""
-    with watched_by(Watcher(alone=True)):
-        grid, random = tuning.Grid([image for image, _ in examples], DEFAULTS), np.random.default_rng(0)
-        scores = np.array([grid.scores(*example) for example in examples])
-        tables = [grid.table(image, range(len(grid.planes))) for image, _ in examples]
-        score = cache(
-            lambda settings, index: f_measure(Pipeline(examples[index][0]).result(settings).mask(), examples[index][1])
-        )
-        rows = []
-        for _ in range(SPLITS):
-            order = random.permutation(len(examples)).tolist()
-            mean, rest = scores[order[:3]].mean(axis=0), order[3:]
-            found = [grid.ranking(mean, [tables[index] for index in rest], caution)[0] for caution in CAUTIONS]
-            rows.append([np.mean([score(one, index) for index in rest]) for one in (*found, grid.ranking(mean, [])[0])])
-    return np.mean(rows, axis=0)
+    """With the rest unlabelled, and without them; scored on the rest, over seeded splits."""
+    grid, random = tuning.Grid([image for image, _ in examples], DEFAULTS), np.random.default_rng(0)
+    scores = np.array([grid.scores(*example) for example in examples])
+    tables = [grid.table(image, range(len(grid.planes))) for image, _ in examples]
+    recipes, rows = {grid.settings(recipe): recipe for recipe in range(len(grid.recipes))}, []
+    for _ in range(SPLITS):
+        labelled, rest = np.split(random.permutation(len(examples)), [LABELLED])
+        mean = scores[labelled].mean(axis=0)
+        found = [grid.ranking(mean, others)[0] for others in ([tables[index] for index in rest], [])]
+        rows.append([scores[rest, recipes[one]].mean() for one in found])
+    return 100 * np.mean(rows, axis=0)
 
 
-def left_out(figures, merit=lambda figures: figures):
-    """From [set, constants, ...] to [set, ...]."""
-    return np.array(
-        [own[merit(np.delete(figures, index, axis=0).mean(axis=0)).argmax()] for index, own in enumerate(figures)]
-    )
-
-
-def line(name, figures, shipped, target=""):
-    return [
-        name,
-        *(f"{figure:.1f}" for figure in figures),
-        f"**{np.mean(figures):.1f}**",
-        f"{np.mean(shipped):.1f}",
-        target,
+def fitted(images):
+    """The weights under which good candidates are believed most."""
+    terms = [
+        np.column_stack((one["candidates"].terms, one["candidates"].values("surround").astype(bool))) for one in images
     ]
+    worths = [(one["scores"] / max(one["scores"].max(), LEAST_BEST)) ** POWER for one in images]
+    spread = np.concatenate(terms).std(axis=0) + 1e-3
+
+    def loss(scaled):
+        total, slope = SHRINKAGE * scaled @ scaled, 2 * SHRINKAGE * scaled
+        for own, worth in zip(terms, worths, strict=True):
+            chances = softmax(own @ (scaled / spread))
+            expected = chances @ worth
+            total -= np.log(expected + FLOOR) / len(images)
+            slope -= (chances * (worth - expected)) @ own / (expected + FLOOR) / spread / len(images)
+        return total, slope
+
+    *weights, surround = minimize(loss, np.ones(len(spread)), jac=True, method="L-BFGS-B").x / spread
+    return belief.Weights(tuple(map(float, weights)), float(surround))
+
+
+def add_left_out(sets):
+    for name, images in sets.items():
+        weights = fitted([image for other in sets if other != name for image in sets[other]])
+        for image in images:
+            candidates = image["candidates"]
+            six = image["scores"][ranking.different(candidates, belief.from_image(candidates, weights), 6)]
+            image["the same, left out"], image["the best of six, left out"] = six[0], six.max()
 
 
 def main():
-    sets = truth_sets()
+    examples = reduced_sets()
+    painter()
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        tunings = pool.map(tuned, sets.values())
-        found = [list(images) for images in [pool.map(on_image, examples) for examples in sets.values()]]
-        tunings = np.array(list(tunings))
+        found = dict(zip(examples, pool.map(on_set, examples.values()), strict=True))
+    sets = {name: images for name, (images, _) in found.items()}
+    add_left_out(sets)
+    for images, tunings in found.values():
+        for image in images:
+            image["tuned on three masks, the rest unlabelled"], image["tuned on three masks alone"] = tunings
 
-    def means(key):
-        return np.array([np.mean([image[key] for image in images], axis=0) for images in found])
+    def figure(row, names):
+        images = [image for name in names for image in sets[name]]
+        if row.startswith("strokes that cost"):
+            return f"{100 * np.mean([cost for image in images for cost in image['costs']] or [0]):.1f}"
+        return f"{np.mean([image[row] for image in images]):.1f}"
 
-    rows = [
-        line(name, left_out(means(key)), means(key)[:, grid.index(SHIPPED)], target)
-        for name, key, grid, target in (
-            ("the first suggestion", "first", EVIDENCE, 70), ("the best of six", "six", EVIDENCE, 79),
-            ("the first, after 10 + 10 scattered marks", "scattered", SCATTERED, 81),
-        )
-    ]  # fmt: skip
-    courses = []
-    for key, name in (("corrected", "8 corrections"), ("in order", "8 corrections whose order is known")):
-        curves, shipped = left_out(means(key), lambda all: all.mean(axis=1)), means(key)[:, CORRECTED.index(SHIPPED)]
-        rows.append(line(f"the first, after {name}", curves[:, -1], shipped[:, -1], "first + 10"))
-        courses += [
-            [f"{name}, {how}", *one.mean(axis=0).round(1)]
-            for how, one in (("left out", curves), ("as shipped", shipped))
-        ]
-    rows.append(
-        line(
-            "tuned on three masks, the rest unlabelled",
-            left_out(tunings[:, :-1]),
-            tunings[:, CAUTIONS.index(tuning.CAUTION)],
-            81,
-        )
+    groups = {"all 14": list(sets), "the six new": NEW_SETS, "the other eight": sets.keys() - NEW_SETS}
+    rows = [[row, *(figure(row, names) for names in groups.values()), target] for row, target in TARGETS.items()]
+    print(table(["mean F, %", *groups, "target"], rows))
+    print(table(["mean F, %", *TARGETS], [[name, *(figure(row, [name]) for row in TARGETS)] for name in sets]))
+    images = [image for own in sets.values() for image in own]
+    print(f"Weights fitted to all sets: {fitted(images)}")
+    gains = np.array([gain for image in images for gain in image["notes"]])
+    print(
+        f"An offer was called much better {len(gains)} times. "
+        f"It was over {COSTLY} points better {(gains > COSTLY).sum()} times, and worse {(gains < 0).sum()} times."
     )
-    rows.append(line("tuned on three masks alone", tunings[:, -1], tunings[:, -1]))
-    print(table(["mean F, %", *sets, "mean, left out", "mean, as shipped", "target"], rows))
-    print(table(["after so many of", *range(CORRECTIONS + 1)], courses))
-    openings = np.array([image["doubts"] for images in found for image in images])
-    for name, (opening, suggestion, doubted) in (
-        ("as it opens", openings[:, 0].T),
-        ("with dark objects", openings[:, 1].T),
-    ):
+    openings = np.array([image["doubts"] for image in images]).transpose(1, 2, 0)
+    for name, (opening, suggestion, doubted) in zip(("as it opens", "with dark objects"), openings, strict=True):
         bad, good = doubted[(opening < 20) & (suggestion > 60)], doubted[opening > 80]
         print(
             f"Doubt, {name}: on {bad.sum():.0f} of {len(bad)} bad masks, and {good.sum():.0f} of {len(good)} good ones."

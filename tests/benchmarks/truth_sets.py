@@ -60,3 +60,9 @@ def true_mask(path, rule):
             {"red": lambda: stored.getchannel(0), "grey": lambda: stored.convert("L")}.get(plane, stored.copy)()
         )
     return values > int(limit) if sign == ">" else values < int(limit)
+
+
+def f_measure(mask, truth):
+    """In per cent."""
+    areas = np.count_nonzero(mask) + np.count_nonzero(truth)
+    return 200 * np.count_nonzero(mask & truth) / areas if areas else 100.0
