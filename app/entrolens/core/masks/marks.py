@@ -22,11 +22,10 @@ class Marks:
     shape: tuple[int, ...]
     places: Array  # flat indices, ascending
     is_object: Array
-    turns: Array  # which stroke painted each, counted upwards; all 0 where that is not known
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> "Marks":
-        return cls(shape[:2], np.zeros(0, np.intp), np.zeros(0, bool), np.zeros(0, np.int32))
+        return cls(shape[:2], np.zeros(0, np.intp), np.zeros(0, bool))
 
     @classmethod
     def of(cls, value: Any, shape: tuple[int, ...]) -> "Marks":
@@ -40,22 +39,23 @@ class Marks:
         values = array.flat[places]
         if (others := values[(values != OBJECT) & (values != BACKGROUND)]).size:
             raise ValueError(f"marks must be 1 for object, -1 for background and 0 for unmarked, not {others[0]}")
-        return cls(array.shape, places, values == OBJECT, np.zeros(len(places), np.int32))
+        return cls(array.shape, places, values == OBJECT)
 
     def __len__(self) -> int:
         return len(self.places)
 
     def painted(self, places: Array, label: int) -> "Marks":
         """With these places, which must be ascending and different, as `label` says."""
-        old = self.where(~np.isin(self.places, places, assume_unique=True, kind="sort"))
+        at = np.searchsorted(self.places, places)
+        is_old = self.places.take(at, mode="clip") == places if len(self) else np.zeros(len(places), bool)
         if label == UNMARKED:
-            return old
-        at, turn = np.searchsorted(old.places, places), self.turns.max(initial=0) + 1
-        added = ((old.places, places), (old.is_object, label == OBJECT), (old.turns, turn))
-        return Marks(self.shape, *(np.insert(kept, at, new) for kept, new in added))
+            return Marks(self.shape, np.delete(self.places, at[is_old]), np.delete(self.is_object, at[is_old]))
+        kinds, new = self.is_object.copy(), at[~is_old]
+        kinds[at[is_old]] = label == OBJECT
+        return Marks(self.shape, np.insert(self.places, new, places[~is_old]), np.insert(kinds, new, label == OBJECT))
 
     def where(self, chosen: Array) -> "Marks":
-        return Marks(self.shape, self.places[chosen], self.is_object[chosen], self.turns[chosen])
+        return Marks(self.shape, self.places[chosen], self.is_object[chosen])
 
     def at_most(self, count: int) -> "Marks":
         """An even share of each kind."""
