@@ -22,7 +22,7 @@ _LEAST_FIELD = 0.2  # of the image; anything smaller is an object on its ground
 _LEAST_PIECE = 0.25  # of the largest: a gutter may part two pages, but a label on the surround is no field
 _PURITY = 0.9  # of the field that its pieces fill, and of the surround that is beyond the cut
 _LEAST_CORNERS = 2  # a frame on one side has two, and a round field four; an object in a corner has one
-_MARGIN = 0.005  # of the diagonal: the blurred edge itself, which goes with the surround
+_MARGIN = 0.01  # of the diagonal: the blurred edge itself. At half of this, a retina's rim outshines its vessels.
 _NEAR, _FAR = 0.01, 0.03  # of the diagonal; shading changes three times as much over the second, an edge hardly more
 _SHARPNESS = 0.6  # so the near step must be this share of the far one
 
