@@ -219,3 +219,16 @@ def test_a_stroke_takes_a_textured_object_from_a_smooth_ground():
     image = np.where(thing, random.normal(100, 12, thing.shape), random.normal(30, 1, thing.shape)).astype(np.uint8)
     mask = entrolens.threshold(image, "otsu", line(150, 194, 206), manual=200).mask()
     assert (mask & thing).sum() > 0.95 * (mask | thing).sum()
+
+
+def test_a_stroke_does_not_follow_a_gradient_across_a_well():
+    well, rod = disc(150, 200, 105), (np.abs(ROWS - 150) < 3) & (np.abs(COLUMNS - 200) < 30)
+    image = noisy((~well, 0), (well, 150 + 0.5 * (COLUMNS - 95)), (rod, 130), noise=1)
+    settings = {"dark": True, "manual": 140, "surround": "dark"}
+    added = touched(image, line(150, 108, 120), **settings).mask() & ~touched(image, None, **settings).mask()
+    assert added.sum() < 0.05 * well.sum()
+
+
+def test_a_click_does_not_drop_a_mask_that_spans_the_image():
+    image = (170 + 30 * BLOTCHES / BLOTCHES.std()).clip(0, 255).astype(np.uint8)
+    assert touched(image, -disc(150, 200, 2).astype(int)).share > 0.8

@@ -15,6 +15,9 @@ from entrolens.core.masks.windows import Window, grown
 from entrolens.core.pixels.image import Image
 
 NEAR = 1.0  # of a stroke's length: how far it acts in a patch that has no edges
+FAR = 2  # stroke lengths: a patch wider than this is taken only if it looks like the stroke throughout
+_LEAST_FAR = 40  # pixels, so that a click may take a small object of uneven look
+_BRANCHES = 4  # times a clicked object's area: what its thin parts lead to beyond that are other things
 _LEAST_NEAR = 4  # pixels
 _LEAST_MARGIN = 40  # pixels around a stroke in its first window: enough to show what its surroundings look like
 _WIDENING = 4  # from one window to the next, so that five span 100 megapixels
@@ -42,7 +45,10 @@ class Mending:
         self._spared = Kept[Runs]()
         self.mask: object = None  # stands for the mask in which the patch was found
 
-    def find(self, mask_at: MaskAt, valid: Bools | None) -> None:
+    def find(self, mask_at: MaskAt, counted: Bools | None, selected: Bools | None) -> None:
+        """A patch stays among the `counted` pixels, unless the stroke lies beyond them, as in a surround."""
+        lies_beyond = counted is not None and not counted[np.divmod(self._stroke.starts, self._stroke.width + 1)].any()
+        valid = selected if lies_beyond else counted
         patches, again = tee(self._patches(mask_at, valid))
         self._found = (self._clicked_object(patches, mask_at) if self._drops else None) or self._patch(again)
 
@@ -70,17 +76,19 @@ class Mending:
             yield Patch(window, wrong, right, self._is_object)
 
     def _clicked_object(self, patches: Iterator[Patch], mask_at: MaskAt) -> _Found | None:
-        found, is_judged = None, False
+        found, judged = None, 0
         for patch in patches:
             window = patch.window
-            if not (is_judged or window.is_left_by(patch.whole)):
+            if not (judged or window.is_left_by(patch.whole)):
                 if not patch.is_one_object():
                     return None
-                is_judged = True
-            if is_judged:
+                judged = np.count_nonzero(patch.whole) * window.step**2
+            if judged:
                 is_traced = window.step > 1 and window.pixels <= _MOST_TRACED
                 wider = self._traced(window, mask_at) if is_traced else self._placed(patch, patch.whole)
                 found = replace(wider, runs=Runs.union([found.runs, wider.runs])) if found else wider
+                if found.runs.lengths.sum() > _BRANCHES * judged:
+                    return None
                 if not window.is_left_by(found.cells):
                     break
         return found
@@ -89,12 +97,17 @@ class Mending:
         first, found = None, None
         for patch in patches:
             first = first or patch
-            if (cells := patch.bounded()) is None:
+            cells = patch.bounded()
+            has_ended = cells is not None and not patch.window.is_left_by(cells)
+            if cells is None or (has_ended and self._is_far(patch.window, cells) and not patch.is_even(cells)):
                 return self._placed(first, first.near(max(NEAR * self._length, _LEAST_NEAR)))
             found = self._placed(patch, cells)
-            if not patch.window.is_left_by(cells):
+            if has_ended:
                 break
         return found
+
+    def _is_far(self, window: Window, cells: Bools) -> bool:
+        return bool(np.count_nonzero(cells) * window.step**2 > max(FAR * self._length, _LEAST_FAR) ** 2)
 
     def _placed(self, patch: Patch, cells: Bools) -> _Found:
         # Where cells are wider than pixels, the mask's edge runs through the next ones.

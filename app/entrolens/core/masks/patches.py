@@ -20,6 +20,7 @@ from entrolens.core.masks.windows import (
 
 EDGE = 3  # times the usual slope. Noise is that steep in one cell of 500.
 FAINT_EDGE = 2  # likewise, in one of 16: enough to bear out a border that the look has drawn
+EVEN = 0.5  # of the way between the classes: what differs more from the stroke is nearer to the other class
 LEAK = 0.15  # the most of a patch's outline that may run where there is no edge
 TYPICAL = 0.35  # of the way between the classes: a stroke that differs more from a region is on something else
 NETWORK = 400  # area over squared half-width, as of a line 100 times its width: beyond it, many things touch
@@ -54,12 +55,20 @@ class Patch:
         is_the_background = self._is_object and self._share(patch) > LARGE and _touches_a_side(patch)
         return None if is_the_background or _is_a_network(patch) else patch
 
+    def is_even(self, patch: Bools) -> bool:
+        """Whether most of it looks like the stroke. A slow gradient leads anywhere, without an edge."""
+        if not self._right.any():
+            return self._share(patch) <= LARGE or self._has_edges(self._alike, self._faint_edge)
+        return bool(median(length(self._offsets), patch) < EVEN * length(self._to_other))
+
     def near(self, pixels: float) -> Bools:
         """What looks like the stroke, this far from it at most."""
         return joined_to(self._seeds, self._alike & (self.window.distance * self.window.step <= pixels), True)
 
     def is_one_object(self) -> bool:
         """Whether `whole` is one thing with its texture or its details, and not several that touch."""
+        if self._spans_the_image(self.whole):
+            return False
         is_large = self._share(self.whole) > LARGE  # such as a leaf or a well, whose details may be the objects
         if self._mixing() > (_FINELY_MIXED if is_large else 1):
             return not _is_a_network(self.whole)
@@ -155,7 +164,12 @@ class Patch:
 
     def _is_open_ground(self, patch: Bools) -> bool:
         """Background without an edge around it is a hole only if objects enclose it."""
-        return self._is_object and not self.window.is_left_by(patch) and _touches_a_side(patch)
+        is_open = _touches_a_side(patch) if self._is_object else self._spans_the_image(patch)
+        return is_open and not self.window.is_left_by(patch)
+
+    def _spans_the_image(self, cells: Bools) -> bool:
+        """Then they are a ground with all that lies on it, and no one thing."""
+        return self._share(cells) > LARGE and sum(side.any() for side in sides(cells)) > 2
 
     def _mixing(self) -> float:
         """The length of the borders between the two main tones of `whole`, over that of its outline."""

@@ -46,7 +46,7 @@ class Retoucher:
                 name = bytes([is_object]) + stroke.starts.tobytes() + stroke.ends.tobytes()
                 mending = self._mendings.get(name) or Mending(stroke, is_object, self._image)
                 if mending.mask is None or not (quick or mending.mask is mask):
-                    mending.find(final.untouched, one.selection)
+                    mending.find(final.untouched, one.plane.valid, one.selection)
                     mending.mask = mask
                 parts.append(mending.patch(against))
                 if len(kept) < _MOST_KEPT:
