@@ -79,7 +79,7 @@ class TuningDialog(JobDialog):
         self.reveal()
 
     def start(self) -> None:
-        base = respected(self.session.effective)
+        base = respected(self.session.effective).taking(["surround"], self.session.effective)
         load = self._loader(base)
 
         def work() -> Iterator[tuple[Tuning, list[str]]]:
