@@ -38,7 +38,7 @@ def f(image, keywords, truth):
 def test_a_surround_is_left_out_and_the_field_itself_is_offered_too(image, kind):
     first, *others = (one.keywords for one in entrolens.suggest(image))
     assert first["surround"] == kind and f(image, first, SPOTS) > 0.9
-    assert max(f(image, one, FIELD) for one in others) > 0.9
+    assert "surround" not in others[0] and f(image, others[0], FIELD) > 0.9
 
 
 def test_a_dark_ground_is_no_surround():

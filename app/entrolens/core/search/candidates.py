@@ -134,7 +134,7 @@ def described(settings: Settings) -> str:
 def plane_words(settings: Settings) -> str:
     return _joined(
         settings.channel != "grey" and channel_word(settings.channel),
-        settings.surround and f"no {settings.surround} surround",
+        settings.surround and f"inside {settings.surround} surround",
         settings.dark and ("smooth" if settings.local_entropy else "dark"),
         settings.blur and f"blur {settings.blur:g}",
         settings.flatten and f"flatten {settings.flatten}",

@@ -70,6 +70,7 @@ def offers(
     beliefs = beliefs_in(table, strokes, stated, in_use)
     if strokes is None:
         chosen = ranking.different(table, beliefs, count, None if in_use is None else in_use.mask)
+        chosen = _with_the_whole_image(table, beliefs, chosen) if in_use is None else chosen
         return Offers(tuple(chosen), (0,) * len(chosen))
     counts, total = strokes.satisfied(strokes.wrong).sum(axis=0), len(strokes)
     allowed, own, better = np.where(strokes.opposite(), -np.inf, beliefs), 0, None
@@ -81,6 +82,20 @@ def offers(
         chosen, own = ranking.different(table, allowed, count, in_use.mask), int(strokes.satisfied(in_use.missed).sum())
         better = _much_better(table, beliefs, in_use.mask, [index for index in chosen if counts[index] > own])
     return Offers(tuple(chosen), tuple(counts[chosen].tolist()), total, own, bool(counts.max() < total), better)
+
+
+def _with_the_whole_image(table: CandidateTable, beliefs: Floats, chosen: list[int]) -> list[int]:
+    """What looks like a field in its surround may be the object itself, as a leaf on paper is. That comes second."""
+    leaves_out = table.values("surround").astype(bool)
+    others = np.where(leaves_out, -np.inf, beliefs)
+    if len(chosen) < 2 or not leaves_out[chosen[0]] or not np.isfinite(others).any():
+        return chosen
+    whole = ranking.likeliest(table, others)
+    is_new = table.agreement(table.mask(whole)) < ranking.ALIKE
+    if not is_new[chosen[0]]:
+        return chosen
+    rest = chosen[1:]
+    return [chosen[0], whole, *sorted(rest, key=lambda index: not is_new[index])[:-1]]
 
 
 def _much_better(table: CandidateTable, beliefs: Floats, in_use: Bools, rivals: list[int]) -> int | None:

@@ -12,7 +12,7 @@ _LIKENESS = 4  # and to this one for the others: a mask speaks only for those th
 _WITHIN_A_PLANE, _BETWEEN_PLANES = 0.9, 0.25
 _SAME = 0.98  # the agreement from which the simpler settings are offered
 _DISTINCT = 0.96  # below it, two masks differ to the eye
-_ALIKE = 0.9  # below it, they are two answers
+ALIKE = 0.9  # below it, they are two answers
 _TIED = 1.5  # in belief: the simpler settings may be so much less believed
 _UNSEEN = 0.1  # of the first mask's area
 _UNRELATED = 1e-3  # the least agreement, where its logarithm is needed
@@ -43,7 +43,7 @@ def different(
     beliefs: Floats,
     count: int,
     beside: Bools | None = None,
-    alike: float = _ALIKE,
+    alike: float = ALIKE,
 ) -> list[int]:
     """Each time, the mask that best stands for the believed ones that have none yet.
 

@@ -40,7 +40,7 @@ class StatusBar(QStatusBar):
         self.setContentsMargins(GAP, 0, GAP, 0)
         # All are permanent, and a passing message takes the description's place: Qt would leave it no room.
         parts = (self.image, self.all_notes, self.note, self.pixel, self.share, self._task, self.progress, self.cancel)
-        for widget, stretch in zip(parts, (6, 0, 5, 2, 4, 0, 0, 0), strict=True):
+        for widget, stretch in zip(parts, (6, 0, 5, 4, 4, 0, 0, 0), strict=True):
             self.addPermanentWidget(widget, stretch)
         self._timer = QTimer(self, interval=_PATIENCE)
         self._timer.timeout.connect(self._show_progress)
