@@ -222,10 +222,11 @@ def test_a_stroke_takes_a_textured_object_from_a_smooth_ground():
 
 
 def test_a_stroke_does_not_follow_a_gradient_across_a_well():
-    well, rod = disc(150, 200, 105), (np.abs(ROWS - 150) < 3) & (np.abs(COLUMNS - 200) < 30)
-    image = noisy((~well, 0), (well, 150 + 0.5 * (COLUMNS - 95)), (rod, 130), noise=1)
-    settings = {"dark": True, "manual": 140, "surround": "dark"}
-    added = touched(image, line(150, 108, 120), **settings).mask() & ~touched(image, None, **settings).mask()
+    well = disc(150, 200, 105)
+    image = noisy((~well, 0), (well, 220 - 0.008 * ((ROWS - 150) ** 2 + (COLUMNS - 200) ** 2)), noise=1)
+    image[98:103, 171:230] -= 40
+    settings = {"dark": True, "manual": None, "ridges": 2, "surround": "dark"}
+    added = touched(image, line(115, 195, 207), **settings).mask() & ~touched(image, None, **settings).mask()
     assert added.sum() < 0.05 * well.sum()
 
 
