@@ -10,7 +10,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.masks.fusion import ColourResult, picture
-from entrolens.core.masks.objects import MaskOf, ObjectTable
+from entrolens.core.masks.objects import ObjectTable, objects_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of
@@ -65,7 +65,7 @@ class Saver(ExitStack):
             self._add_pixels(targets.labels, result.shown(), image)
         if not (targets.table or targets.numbers):
             return result.objects
-        object_table = ObjectTable(MaskOf(result), image)
+        object_table = ObjectTable(objects_of(result), image)
         if targets.table:
             self._add_rows(targets.table, object_table)
         if targets.numbers:

@@ -8,7 +8,7 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools, bands, for_parts, map_parts
 from entrolens.core.basics.progress import checkpoint
 
-_BAND_PIXELS = 1 << 19
+BAND_PIXELS = 1 << 19
 
 
 class Rows(Protocol):
@@ -20,6 +20,14 @@ class Rows(Protocol):
     def __getitem__(self, rows: slice, /) -> Bools: ...
 
 
+def run_starts(band: Array) -> Array:
+    """The flat indices at which a row or another value begins."""
+    flat, starts = band.reshape(-1), np.empty(band.size, bool)
+    np.not_equal(flat[1:], flat[:-1], out=starts[1:])
+    starts[:: band.shape[1]] = True
+    return np.flatnonzero(starts)
+
+
 class _Band:
     """The pieces in some rows, numbered from 1. They are kept as runs, which are far fewer than pixels."""
 
@@ -27,10 +35,7 @@ class _Band:
         from scipy import ndimage  # loading it would delay the window's first result
 
         labels, count = ndimage.label(mask, ndimage.generate_binary_structure(2, 1 + through_corners))
-        flat, starts = mask.reshape(-1), np.empty(mask.size, bool)
-        np.not_equal(flat[1:], flat[:-1], out=starts[1:])
-        starts[:: mask.shape[1]] = True
-        firsts = np.flatnonzero(starts)
+        firsts = run_starts(mask)
         self.runs, self.lengths = labels.take(firsts), np.diff(firsts, append=mask.size).astype(np.int32)
         self.sizes = np.bincount(self.runs, self.lengths, count + 1)[1:]
         self.top, self.bottom, self.sides = labels[0].copy(), labels[-1].copy(), labels[:, [0, -1]].ravel()
@@ -43,7 +48,7 @@ class Components:
 
     def __init__(self, mask: Rows, through_corners: bool, of: bool = True, only_count: bool = False) -> None:
         """`of` says which value makes the parts."""
-        self.shape, self._rows = mask.shape, bands(mask.shape, _BAND_PIXELS)
+        self.shape, self._rows = mask.shape, bands(mask.shape, BAND_PIXELS)
         self._bands = list(
             map_parts(
                 lambda rows: _Band(mask[rows] if of else ~mask[rows], through_corners, not only_count), self._rows

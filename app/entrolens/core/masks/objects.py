@@ -8,6 +8,7 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.components import Components, Rows
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.calibration import UNCALIBRATED
 from entrolens.core.pixels.channels import RGB, channel_of
@@ -29,7 +30,14 @@ class MaskOf:
         return result.touch_ups[rows] if result.touch_ups else result.untouched(rows, slice(None))
 
 
+def objects_of(result: Result | ColourResult) -> Labelled:
+    return getattr(result, "labelled", None) or Labelled.of_mask(MaskOf(result))
+
+
 def count_objects(result: Result | ColourResult) -> int:
+    """As many as `objects_of` gives, without keeping their runs."""
+    if labelled := getattr(result, "labelled", None):
+        return labelled.count
     counted = result.touch_ups or result.cleaned
     return counted.objects if counted else Components(MaskOf(result), True, only_count=True).count
 
@@ -37,23 +45,23 @@ def count_objects(result: Result | ColourResult) -> int:
 class ObjectTable:
     """Objects are labelled from 1, in the order of their first pixels."""
 
-    def __init__(self, mask: Rows, image: Image, readable: bool = False) -> None:
+    def __init__(self, objects: Labelled | Rows, image: Image, readable: bool = False) -> None:
         """Sizes are in the file's unit, or if `readable` in one that suits them."""
-        self._parts, self.image = Components(mask, through_corners=True), image
+        self.objects, self.image = objects if isinstance(objects, Labelled) else Labelled.of_mask(objects), image
         calibration = origin_of(image).calibration
         calibration = calibration.readable() if readable else calibration
         self.calibration = calibration if calibration.is_measured else UNCALIBRATED
-        self.count, self.unit = self._parts.count, self.calibration.unit or "px"
+        self.count, self.unit = self.objects.count, self.calibration.unit or "px"
 
     def numbers(self) -> Array:
         """An image of the labels, with 0 for the background."""
-        return self._parts.painted(
+        return self.objects.painted(
             np.arange(1, self.count + 1, dtype=np.uint16 if self.count < 2**16 else np.uint32), 0
         )
 
     def label_at(self, x: int, y: int) -> int:
-        rows, starts, _, parts = next(band for band in self._parts.runs() if y < band[0].stop)
-        return int(parts[np.searchsorted(starts, (y - rows.start) * self._parts.shape[1] + x, "right") - 1]) + 1
+        rows, starts, _, parts = next(band for band in self.objects.runs() if y < band[0].stop)
+        return int(parts[np.searchsorted(starts, (y - rows.start) * self.objects.shape[1] + x, "right") - 1]) + 1
 
     def measured(self) -> "ObjectTable":
         """With its columns at hand, so that a table can be drawn without a wait."""
@@ -63,14 +71,14 @@ class ObjectTable:
     @cached_property
     def columns(self) -> dict[str, Array]:
         """docs/files.md defines them."""
-        count, pixels, (height, width) = self.count, self._parts.sizes, self._parts.shape
+        count, pixels, (height, width) = self.count, self.objects.sizes, self.objects.shape
         channels = ("grey", *RGB) if is_colour(self.image) else ("grey",)
         sums, lows, highs = (
             np.zeros((2 + len(channels), count)),
             np.full((2, count), max(height, width)),
             np.zeros((2, count), int),
         )
-        for rows, starts, lengths, parts in self._parts.runs():
+        for rows, starts, lengths, parts in self.objects.runs():
             inside, band = parts >= 0, self.image.pixels[rows]
             with np.errstate(all="ignore"):  # what is not finite lies in no object
                 totals = [
