@@ -151,7 +151,7 @@ def equals_regionprops(mask, image):
             **dict(zip(("top", "left", "bottom", "right"), peer.bbox, strict=True)), "mean": peer.intensity_mean,
             "total": peer.image_intensity.sum(), "touches_edge": peer.label in rim,
         }  # fmt: skip
-        assert row == pytest.approx(expected)
+        assert {name: row[name] for name in expected} == pytest.approx(expected)
 
 
 @given(seed=st.integers(0, 99), height=st.integers(1, 14), width=st.integers(1, 14), share=st.floats(0, 1))

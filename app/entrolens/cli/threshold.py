@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--objects", type=flags.typed_path, metavar="TABLE.csv", help="write a row for each object")
     parser.add_argument("--object-numbers", type=flags.typed_path, metavar="IMAGE", help="write each object's number")
     parser.add_argument(
+        "--outlines", type=flags.typed_path, metavar="FILE", help="write ImageJ's ROIs (.zip), or .geojson for QuPath"
+    )
+    parser.add_argument(
         "--marks",
         type=flags.one_path,
         metavar="IMAGE",
@@ -55,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     layout = Layout.of(file.axes, outputs.stack_channel) if whole else Layout([arguments.page])
     pipelines, many = Pipelines(file, settings.pooled), whole and file.pages > 1
     marks = _marks_by_page(arguments.marks, file, layout)
-    with Saver(targets, layout, partial(writing, overwrite=arguments.overwrite, inputs=inputs)) as saver:
+    with Saver(targets, layout, partial(writing, overwrite=arguments.overwrite, inputs=inputs), file.axes) as saver:
         pages = {
             page: _run_page(pipelines.of(page), settings, marks.get(page), arguments, saver) for page in layout.pages
         }
@@ -81,15 +84,15 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
         raise ValueError(f"{'--labels' if arguments.labels else '--black-on-white'} needs -o")
     if output and outputs.mask_format == "tiff" and output.suffix.lower() not in TIFF:
         raise ValueError(f"--mask-format tiff needs a name that ends in .tif, not {output.name}")
-    paths = [*filter(None, (output, numbers, arguments.objects))]
+    paths = [*filter(None, (output, numbers, arguments.objects, arguments.outlines))]
     if len({path.resolve() for path in paths}) < len(paths):
         raise ValueError("each output needs a file of its own")
     for path in paths:
-        if path != arguments.objects:
+        if path in (output, numbers):
             check_lossless(path)
         check_target(path, arguments.overwrite, inputs)
     mask, labels = (None, output) if arguments.labels else (output, None)
-    return Targets(mask, labels, arguments.objects, numbers, arguments.black_on_white)
+    return Targets(mask, labels, arguments.objects, numbers, arguments.black_on_white, arguments.outlines)
 
 
 def _marks_by_page(path: Path | None, file: ImageFile, layout: Layout) -> dict[int, Path]:

@@ -2,19 +2,33 @@
 
 import codecs
 import csv
-from collections.abc import Iterator, Mapping, Sequence
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 
-from entrolens.core.masks.objects import ObjectTable
-from entrolens.core.pixels.image import as_image, origin_of
+from entrolens.core.basics.arrays import Array, Bools
+from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.labelled import Labelled
+from entrolens.core.masks.objects import ObjectTable, objects_of
+from entrolens.core.masks.result import Result
+from entrolens.core.pixels.channels import RGB
+from entrolens.core.pixels.image import Image, as_image, origin_of
 from entrolens.core.scoring.scores import as_mask, check_same_size
 from entrolens.files.encoding import encode_image
+from entrolens.files.outlines import GeoJson, RoiSet
+from entrolens.files.places import Places
 from entrolens.files.typed import StrPath, typed_path
 from entrolens.files.writing import encode_csv, write_bytes, writing
+
+OUTLINE_ENDINGS = (".zip", ".geojson")
+TABLE_ENDINGS = (".csv", ".tsv", *OUTLINE_ENDINGS)
+_NO_FORMAT = (".txt", ".dat", ".out", ".log", ".tmp")  # endings that promise nothing, and get CSV
 
 
 class Objects:
@@ -36,7 +50,11 @@ class Objects:
         return self._table.numbers()
 
     def save_table(self, path: StrPath, *, overwrite: bool = False) -> None:
-        write_bytes(typed_path(path), encode_csv(table_of_objects(self._table)), overwrite)
+        """As the name's ending says: a table, or outlines."""
+        target = typed_path(path)
+        writer = table_writer(target)
+        with writing(target, overwrite) as file, closing(writer(file, Places())) as table:
+            table.add(self._table)
 
     def save_numbers(self, path: StrPath, *, overwrite: bool = False) -> None:
         target, calibration = typed_path(path), origin_of(self._table.image).calibration
@@ -44,15 +62,90 @@ class Objects:
 
 
 def measure_objects(mask: Any, image: Any) -> Objects:
-    """The objects of a mask, with their sizes in the image's calibrated unit and their values in the image."""
-    found, picture = np.asarray(as_mask("mask", mask)), as_image(image)
+    """The objects of a mask, a result or a label image, with their sizes in the image's unit and their values in it."""
+    picture = replace(as_image(image), page=0, pages=1)  # its files name no page
+    if isinstance(mask, Result | ColourResult):
+        objects = objects_of(mask)
+        check_same_size(np.broadcast_to(False, objects.shape), picture.pixels, "the result")
+        return Objects(ObjectTable(objects, picture))
+    found = np.asarray(as_mask("mask", mask))
     check_same_size(found, picture.pixels, "the mask")
-    return Objects(ObjectTable(found, picture))
+    if (labels := _as_labels(np.asarray(mask.pixels if isinstance(mask, Image) else mask), found)) is None:
+        return Objects(ObjectTable(found, picture))
+    objects = Labelled.of_labels(labels)
+    return Objects(ObjectTable(objects, picture, labels=objects.values_in(labels).astype(np.uint64)))
 
 
-def table_of_objects(object_table: ObjectTable) -> Iterator[Sequence[Any]]:
+def _as_labels(values: Array, found: Bools) -> Array | None:
+    """A label image has several whole numbers above 0. Anything else is a mask."""
+    inside = values[:0] if values.dtype.kind == "b" else values[found]
+    if not inside.size or not 0 < inside.min() < inside.max():
+        return None
+    if values.dtype.kind == "f" and (inside.max().item() > 2**53 or (inside % 1).any()):
+        return None
+    return np.where(found, values, 0)
+
+
+class _Csv:
+    """Takes a stack a page at a time. The first page decides the columns."""
+
+    def __init__(self, file: BinaryIO, places: Places) -> None:
+        self._file, self._places, self._names = file, places, list[str]()
+
+    def add(self, table: ObjectTable) -> None:
+        names, *rows = table_of_objects(table, self._places)
+        if table.image.pages > 1:
+            names, rows = ["page", *names], [(table.image.page, *row) for row in rows]
+        if not self._names:
+            self._names = list(names)
+            self._file.write(self._encoded([names, *rows]))
+            return
+        if names != self._names:  # only pages in colour have its means
+            rows = [[*map(dict(zip(names, row, strict=True)).get, self._names)] for row in rows]
+        self._file.write(self._encoded(rows).removeprefix(codecs.BOM_UTF8))
+
+    def close(self) -> None:
+        """A table needs no ending."""
+
+    def _encoded(self, rows: list[Sequence[Any]]) -> bytes:
+        return encode_csv(rows)
+
+
+class _Tsv(_Csv):
+    def _encoded(self, rows: list[Sequence[Any]]) -> bytes:
+        """By way of CSV, whose cells are safe to open in a spreadsheet."""
+        text = io.StringIO()
+        csv.writer(text, "excel-tab").writerows(csv.reader(io.StringIO(encode_csv(rows).decode(), newline="")))
+        return text.getvalue().encode()
+
+
+ObjectWriter = _Csv | RoiSet | GeoJson
+WriterMaker = Callable[[BinaryIO, Places], ObjectWriter]
+_WRITERS: dict[str, WriterMaker] = {".csv": _Csv, ".tsv": _Tsv, ".zip": RoiSet, ".geojson": GeoJson}
+
+
+def table_writer(path: Path) -> WriterMaker:
+    ending = path.suffix.lower()
+    if ending in _NO_FORMAT or not any(map(str.isalpha, ending)):
+        return _Csv
+    if ending not in TABLE_ENDINGS:
+        raise ValueError(
+            f"objects cannot be saved as {ending}: {path.name} must end in .csv or .tsv for a table, "
+            "or in .zip or .geojson for outlines"
+        )
+    return _WRITERS[ending]
+
+
+def outline_writer(path: Path) -> WriterMaker:
+    if path.suffix.lower() not in OUTLINE_ENDINGS:
+        raise ValueError(f"{path.name} must end in .zip for ImageJ's ROIs, or in .geojson for QuPath")
+    return _WRITERS[path.suffix.lower()]
+
+
+def table_of_objects(object_table: ObjectTable, places: Places | None = None) -> Iterator[Sequence[Any]]:
     """The headings, and then the rows."""
-    names, columns = list(object_table.columns), [column.tolist() for column in object_table.columns.values()]
+    named = object_table.columns | (places.columns(object_table) if places else {})
+    names, columns = list(named), [column.tolist() for column in named.values()]
     after = names.index("area") + 1
     unit = object_table.unit.replace("µ", "u").replace("Å", "angstrom")  # ASCII needs no byte-order mark
     yield [*names[:after], "unit", *names[after:]]
@@ -69,6 +162,9 @@ def join_tables(tables: Mapping[str, Path], target: Path) -> None:
     for path in tables.values():
         with reading(path) as table:
             names |= dict.fromkeys(next(csv.reader(table), ()))
+    if colours := [name for name in (f"mean_{colour}" for colour in RGB) if name in names]:
+        # They keep their place, whichever file first had them.
+        names = dict.fromkeys([*list(names)[: list(names).index("touches_edge") + 1], *colours, *names])
     with writing(target, overwrite=True) as joined:
         joined.write(codecs.BOM_UTF8 * (not all(map(str.isascii, tables))) + encode_csv([list(names)]))
         for file, path in tables.items():

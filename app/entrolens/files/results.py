@@ -1,6 +1,6 @@
 """From a file's pages to saved results. The command, a batch and the window all save this way."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +15,10 @@ from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of
 from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
-from entrolens.files.objects import table_of_objects
+from entrolens.files.formats.stack import Axis
+from entrolens.files.objects import ObjectWriter, outline_writer, table_writer
+from entrolens.files.places import Places
 from entrolens.files.reading import ImageFile
-from entrolens.files.writing import encode_csv
 
 MASK_FORMATS = ("png", "tiff")
 
@@ -43,18 +44,26 @@ class Targets:
     table: Path | None = None
     numbers: Path | None = None  # of the objects
     black_on_white: bool = False
+    outlines: Path | None = None
 
 
 class Saver(ExitStack):
     """Takes the results of a layout's pages in order, and holds none. Its files appear as it ends without an error."""
 
     def __init__(
-        self, targets: Targets, layout: Layout, opening: Callable[[Path], AbstractContextManager[BinaryIO]]
+        self,
+        targets: Targets,
+        layout: Layout,
+        opening: Callable[[Path], AbstractContextManager[BinaryIO]],
+        axes: Sequence[Axis] = (),
     ) -> None:
+        """With the source's `axes`, objects are placed in its hyperstack, and measured in each of its channels."""
         super().__init__()
         self._targets, self._layout, self._opening = targets, layout, opening
         self._stacks: dict[Path, TiffPages] = {}
-        self._table: tuple[BinaryIO, list[str]] | None = None
+        kinds = ((targets.table, table_writer), (targets.outlines, outline_writer))
+        self._makers = {path: writer_for(path) for path, writer_for in kinds if path}
+        self._places, self._writers = Places(axes), dict[Path, ObjectWriter]()
 
     def add(self, image: Image, result: Result | ColourResult) -> int | None:
         """Returns the number of objects, if they were counted."""
@@ -63,11 +72,11 @@ class Saver(ExitStack):
             self._add_pixels(targets.mask, picture(result, targets.black_on_white), image)
         if targets.labels:
             self._add_pixels(targets.labels, result.shown(), image)
-        if not (targets.table or targets.numbers):
+        if not (self._makers or targets.numbers):
             return result.objects
         object_table = ObjectTable(objects_of(result), image)
-        if targets.table:
-            self._add_rows(targets.table, object_table)
+        for path in self._makers:
+            self._add_objects(path, object_table)
         if targets.numbers:
             numbers = object_table.numbers()
             # A stack has one type, which must hold the most objects that any page could have.
@@ -87,12 +96,8 @@ class Saver(ExitStack):
             self.callback(self._stacks[path].close)
         self._stacks[path].add(pixels, calibration)
 
-    def _add_rows(self, path: Path, object_table: ObjectTable) -> None:
-        names, *rows = table_of_objects(object_table)
-        if object_table.image.pages > 1:
-            names, rows = ["page", *names], [(object_table.image.page, *row) for row in rows]
-        if self._table is None:
-            self._table = (self.enter_context(self._opening(path)), list(names))
-            self._table[0].write(encode_csv([names]))
-        file, width = self._table[0], len(self._table[1])
-        file.write(encode_csv((*row, *[None] * width)[:width] for row in rows))  # colour adds columns, at the end
+    def _add_objects(self, path: Path, object_table: ObjectTable) -> None:
+        if path not in self._writers:
+            self._writers[path] = self._makers[path](self.enter_context(self._opening(path)), self._places)
+            self.callback(self._writers[path].close)
+        self._writers[path].add(object_table)

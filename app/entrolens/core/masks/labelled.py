@@ -82,6 +82,13 @@ class Labelled:
             checkpoint()
             yield rows, np.cumsum(lengths) - lengths, lengths, parts
 
+    def values_in(self, labels: Array) -> Array:
+        """Each object's value in an image that has only one for it."""
+        values = np.zeros(self.count, labels.dtype)
+        for rows, starts, _, parts in self.runs():
+            values[parts[parts >= 0]] = labels[rows].take(starts[parts >= 0])
+        return values
+
     def spans(self) -> Spans:
         found = []
         for rows, starts, lengths, parts in self.runs():

@@ -1,7 +1,9 @@
-"""A mask's objects, and what is measured on each. Pixels that touch at a corner are one object."""
+"""A result's objects, and what is measured on each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,9 +12,12 @@ from entrolens.core.masks.components import Components, Rows
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.result import Result
+from entrolens.core.masks.shapes import shape_columns
 from entrolens.core.pixels.calibration import UNCALIBRATED
 from entrolens.core.pixels.channels import RGB, channel_of
 from entrolens.core.pixels.image import Image, is_colour, origin_of
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,15 @@ def count_objects(result: Result | ColourResult) -> int:
 
 
 class ObjectTable:
-    """Objects are labelled from 1, in the order of their first pixels."""
+    """A row for each object, in the order of their labels."""
 
-    def __init__(self, objects: Labelled | Rows, image: Image, readable: bool = False) -> None:
-        """Sizes are in the file's unit, or if `readable` in one that suits them."""
+    def __init__(
+        self, objects: Labelled | Rows, image: Image, readable: bool = False, labels: Array | None = None
+    ) -> None:
+        """Sizes are in the file's unit, or if `readable` in one that suits them. Without `labels`, they run from 1."""
         self.objects, self.image = objects if isinstance(objects, Labelled) else Labelled.of_mask(objects), image
+        self.labels = np.arange(1, self.objects.count + 1) if labels is None else labels
+        self._order = np.argsort(self.labels, kind="stable")
         calibration = origin_of(image).calibration
         calibration = calibration.readable() if readable else calibration
         self.calibration = calibration if calibration.is_measured else UNCALIBRATED
@@ -55,13 +64,21 @@ class ObjectTable:
 
     def numbers(self) -> Array:
         """An image of the labels, with 0 for the background."""
-        return self.objects.painted(
-            np.arange(1, self.count + 1, dtype=np.uint16 if self.count < 2**16 else np.uint32), 0
-        )
+        narrowest = np.promote_types(np.min_scalar_type(self.labels.max(initial=0)), np.uint16)
+        return self.objects.painted(self.labels.astype(narrowest), 0)
+
+    def in_order(self, of_objects: Sequence[T]) -> list[T]:
+        """From the order of `objects` to that of the rows."""
+        return [of_objects[index] for index in self._order]
+
+    def means_in(self, other: Image) -> Array:
+        """A column of the means in another image of the same size."""
+        return (self._totals(other, "grey") / self.objects.sizes)[self._order]
 
     def label_at(self, x: int, y: int) -> int:
         rows, starts, _, parts = next(band for band in self.objects.runs() if y < band[0].stop)
-        return int(parts[np.searchsorted(starts, (y - rows.start) * self.objects.shape[1] + x, "right") - 1]) + 1
+        part = parts[np.searchsorted(starts, (y - rows.start) * self.objects.shape[1] + x, "right") - 1]
+        return int(self.labels[part]) if part >= 0 else 0
 
     def measured(self) -> "ObjectTable":
         """With its columns at hand, so that a table can be drawn without a wait."""
@@ -72,39 +89,40 @@ class ObjectTable:
     def columns(self) -> dict[str, Array]:
         """docs/files.md defines them."""
         count, pixels, (height, width) = self.count, self.objects.sizes, self.objects.shape
-        channels = ("grey", *RGB) if is_colour(self.image) else ("grey",)
-        sums, lows, highs = (
-            np.zeros((2 + len(channels), count)),
-            np.full((2, count), max(height, width)),
-            np.zeros((2, count), int),
-        )
+        sums, lows, highs = np.zeros((2, count)), np.full((2, count), max(height, width)), np.zeros((2, count), int)
         for rows, starts, lengths, parts in self.objects.runs():
-            inside, band = parts >= 0, self.image.pixels[rows]
-            with np.errstate(all="ignore"):  # what is not finite lies in no object
-                totals = [
-                    np.add.reduceat(np.ravel(channel_of(band, name)), starts, dtype=float)[inside] for name in channels
-                ]
+            inside = parts >= 0
             ys, xs = np.divmod(starts[inside], width)
             ys, lengths, parts = ys + rows.start, lengths[inside], parts[inside]
-            for total, values in zip(sums, ((xs + (lengths - 1) / 2) * lengths, ys * lengths, *totals), strict=True):
-                np.add.at(total, parts, values.astype(float))
             for axis, (first, end) in enumerate(((xs, xs + lengths), (ys, ys + 1))):
+                np.add.at(sums[axis], parts, (first + end - 1) / 2 * lengths)
                 np.minimum.at(lows[axis], parts, first)
                 np.maximum.at(highs[axis], parts, end)
-        area = (
-            pixels if self.calibration is UNCALIBRATED else pixels * (self.calibration.width * self.calibration.height)
-        )
-        is_whole = self.image.pixels.dtype.kind != "f" and np.abs(sums[2]).max(initial=0) < 2**53
-        return {
-            "label": np.arange(1, count + 1),
+        pixel = self.calibration.width, self.calibration.height
+        area = pixels if self.calibration is UNCALIBRATED else pixels * (pixel[0] * pixel[1])
+        total, colours = self._totals(self.image, "grey"), RGB if is_colour(self.image) else ()
+        is_whole = self.image.pixels.dtype.kind != "f" and np.abs(total).max(initial=0) < 2**53
+        columns = {
+            "label": self.labels,
             "pixels": pixels,
             "area": area,
             "centroid_x": sums[0] / pixels,
             "centroid_y": sums[1] / pixels,
             **dict(zip(("left", "top", "right", "bottom"), (*lows, *highs), strict=True)),
             "diameter": np.sqrt(4 * area / np.pi),
-            "mean": sums[2] / pixels,
-            "total": sums[2].astype(np.int64) if is_whole else sums[2],
+            "mean": total / pixels,
+            "total": total.astype(np.int64) if is_whole else total,
             "touches_edge": (lows.min(axis=0) == 0) | (highs[0] == width) | (highs[1] == height),
-            **{f"mean_{name}": total / pixels for name, total in zip(channels[1:], sums[3:], strict=True)},
+            **{f"mean_{name}": self._totals(self.image, name) / pixels for name in colours},
+            **shape_columns(self.objects, *pixel),
         }
+        return {name: column[self._order] for name, column in columns.items()}
+
+    def _totals(self, image: Image, channel: str) -> Array:
+        totals = np.zeros(self.count)
+        for rows, starts, _, parts in self.objects.runs():
+            inside = parts >= 0
+            with np.errstate(all="ignore"):  # the values need not be finite
+                of_runs = np.add.reduceat(np.ravel(channel_of(image.pixels[rows], channel)), starts, dtype=float)
+                np.add.at(totals, parts[inside], of_runs[inside])
+        return totals
