@@ -8,7 +8,19 @@ import sys
 
 from tests.benchmarks.measuring import machine
 
-NAMES = ("library", "planes", "searching", "pages", "window", "suggestions", "large", "scores", "claims", "imagej")
+NAMES = (
+    "library",
+    "planes",
+    "searching",
+    "pages",
+    "window",
+    "objects",
+    "suggestions",
+    "large",
+    "scores",
+    "claims",
+    "imagej",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {unknown.pop()}; choose from {', '.join(NAMES)}")
