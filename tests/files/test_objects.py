@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import subprocess
+from functools import partial
 
 import numpy as np
 import PIL.Image
@@ -17,7 +18,11 @@ import entrolens
 from entrolens.cli.main import main
 from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.outlines import outlines
+from entrolens.core.pixels.image import as_image
+from entrolens.files.encoding import Layout
 from entrolens.files.objects import join_tables
+from entrolens.files.results import Saver, Targets
+from entrolens.files.writing import writing
 from tests.files.test_results import IMAGEJ, SQUARE, hyperstack, rows_of, run
 from tests.support import save
 
@@ -69,6 +74,15 @@ def test_shapes_follow_the_colours_whatever_comes_first(tmp_path):
     rows = rows_of(tmp_path / "all.csv")
     assert ",".join(rows[0]) == f"file,page,{FIRST},{COLOURS},{SHAPES}"
     assert [row["feret"] for row in rows] == ["", "5.0", "5.0", "5.0"]
+
+
+def test_an_earlier_releases_table_can_be_written_again(tmp_path):
+    path, image = tmp_path / "a.csv", as_image(SQUARE)
+    earlier = f"{FIRST}\r\n1,16,16,px,3.5,3.5,2,2,6,6,4.51351666838205,1.0,16,False\r\n".encode()
+    path.write_bytes(earlier)
+    with Saver(Targets(table=path, keeps_columns=True), Layout(), partial(writing, overwrite=True)) as saver:
+        saver.add(image, entrolens.threshold(image, "otsu"))
+    assert path.read_bytes() == earlier
 
 
 def test_a_hyperstack_gives_places_and_the_mean_in_each_channel(tmp_path):

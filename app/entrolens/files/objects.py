@@ -6,6 +6,7 @@ import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import repeat
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
@@ -87,22 +88,23 @@ def _as_labels(values: Array, found: Bools) -> Array | None:
 
 
 class _Csv:
-    """Takes a stack a page at a time. The first page decides the columns."""
+    """Takes a stack a page at a time. Without `names`, the first page decides the columns."""
 
-    def __init__(self, file: BinaryIO, places: Places) -> None:
-        self._file, self._places, self._names = file, places, list[str]()
+    def __init__(self, file: BinaryIO, places: Places, names: Sequence[str] = ()) -> None:
+        self._file, self._places, self._names, self._begun = file, places, names, False
 
     def add(self, table: ObjectTable) -> None:
         names, *rows = table_of_objects(table, self._places)
         if table.image.pages > 1:
             names, rows = ["page", *names], [(table.image.page, *row) for row in rows]
-        if not self._names:
-            self._names = list(names)
-            self._file.write(self._encoded([names, *rows]))
-            return
+        self._names = self._names or names
         if names != self._names:  # only pages in colour have its means
             rows = [[*map(dict(zip(names, row, strict=True)).get, self._names)] for row in rows]
-        self._file.write(self._encoded(rows).removeprefix(codecs.BOM_UTF8))
+        if self._begun:
+            self._file.write(self._encoded(rows).removeprefix(codecs.BOM_UTF8))
+        else:
+            self._file.write(self._encoded([self._names, *rows]))
+        self._begun = True
 
     def close(self) -> None:
         """A table needs no ending."""
@@ -134,6 +136,13 @@ def table_writer(path: Path) -> WriterMaker:
             "or in .zip or .geojson for outlines"
         )
     return _WRITERS[ending]
+
+
+def writer_like(table: Path) -> WriterMaker:
+    """For CSV with the columns of the table that is there, which an earlier release may have written."""
+    with table.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        names = file.readline().rstrip().split(",")
+    return partial(_Csv, names=names)
 
 
 def outline_writer(path: Path) -> WriterMaker:

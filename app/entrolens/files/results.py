@@ -16,7 +16,7 @@ from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of
 from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
 from entrolens.files.formats.stack import Axis
-from entrolens.files.objects import ObjectWriter, outline_writer, table_writer
+from entrolens.files.objects import ObjectWriter, outline_writer, table_writer, writer_like
 from entrolens.files.places import Places
 from entrolens.files.reading import ImageFile
 
@@ -45,6 +45,7 @@ class Targets:
     numbers: Path | None = None  # of the objects
     black_on_white: bool = False
     outlines: Path | None = None
+    keeps_columns: bool = False  # of a table that is there already, so that the same objects make the same file
 
 
 class Saver(ExitStack):
@@ -63,6 +64,8 @@ class Saver(ExitStack):
         self._stacks: dict[Path, TiffPages] = {}
         kinds = ((targets.table, table_writer), (targets.outlines, outline_writer))
         self._makers = {path: writer_for(path) for path, writer_for in kinds if path}
+        if targets.keeps_columns and targets.table and targets.table.is_file():
+            self._makers[targets.table] = writer_like(targets.table)
         self._places, self._writers = Places(axes), dict[Path, ObjectWriter]()
 
     def add(self, image: Image, result: Result | ColourResult) -> int | None:
