@@ -147,3 +147,48 @@ def test_a_worker_that_dies_loses_nothing_that_was_finished(tmp_path):
     with Dying(1, multiprocessing.get_context("spawn")) as pool, pytest.raises(BrokenExecutor, match="2 of 4"):
         entrolens.batch(images, tmp_path / "out", executor=pool)
     assert len(table(tmp_path / "out")) == 2 and len(entrolens.batch(images, tmp_path / "out")) == 4
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*")} - {
+        ".entrolens-journal", "recipe.json", "results.csv",
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize("earlier_release", [False, True])
+def test_overwriting_leaves_nothing_of_the_old_recipe(tmp_path, camera, earlier_release):
+    images, out = tmp_path / "in", tmp_path / "out"
+    save(images / "a.png", camera[:60])
+    tifffile.imwrite(images / "b.tif", np.stack([camera[:60], camera[60:120]]))
+    entrolens.batch(images, out, objects=True, object_numbers=True)
+    assert {"objects.csv", "objects/a.csv", "objects/b.tif", "b-pages/0001.png"} < files_in(out)
+    if earlier_release:
+        lines = map(json.loads, (out / ".entrolens-journal").read_text().splitlines())
+        entries = [{key: line[key] for key in line if key != "wrote"} for line in lines if "source" in line]
+        (out / ".entrolens-journal").write_text("\n".join(map(json.dumps, entries)))
+    entrolens.batch(images, out, "otsu", overwrite=True, mask_format="tiff")
+    assert files_in(out) == {"a.tif", "b.tif"}
+
+
+def test_overwriting_removes_only_what_the_batch_wrote(tmp_path, capsys):
+    (images, _), out = labelled_folders(tmp_path), tmp_path / "out"
+    entrolens.batch(images, out, objects=True)
+    for name in ("objects/mine.csv", "objects/scene0.csv", "objects/scene0.tif"):
+        (out / name).write_text("mine")
+    some = [str(images / "scene0.png"), str(images / "scene1.png")]
+    assert main(["batch", *some, "-m", "otsu", "-o", str(out), "--overwrite"]) == 0
+    assert "leaves out: scene2.csv, scene2.png" in capsys.readouterr().err.replace(" and ", ", ")
+    assert files_in(out / "objects") == {"mine.csv", "scene0.csv", "scene0.tif", "scene2.csv"}
+    entrolens.batch(images, out, "li", overwrite=True)
+    assert files_in(out / "objects") == {"mine.csv", "scene0.csv", "scene0.tif"}
+    entrolens.batch(out / "scene0.png", out, "otsu", overwrite=True, mask_format="tiff")
+    assert (out / "scene0.png").is_file()  # it was the input
+
+
+def test_a_table_that_a_resumed_run_leaves_is_named(tmp_path, capsys):
+    (images, _), out = labelled_folders(tmp_path), tmp_path / "out"
+    entrolens.batch(images / "scene0.png", out, "otsu", objects=True)
+    assert main(["batch", str(images), "-m", "otsu", "-o", str(out)]) == 0
+    assert "objects.csv is from an earlier run" in capsys.readouterr().err
+    entrolens.batch(images, out, overwrite=True)
+    assert files_in(out) == {"scene0.png", "scene1.png", "scene2.png"}

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
 from entrolens.core.search.doubt import doubts_in_batch
 from entrolens.core.settings import Settings, for_one_method
-from entrolens.files.batch_file import COLUMNS, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
+from entrolens.files.batch_file import COLUMNS, OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
 from entrolens.files.folders import Sources, expand, name_key, passed_over, paths_of
 from entrolens.files.journal import Journal, source_key
 from entrolens.files.marks import MarksFiles
@@ -28,7 +28,6 @@ from entrolens.files.typed import StrPath, identity, typed_path
 from entrolens.files.writing import PARTIAL, WriteError, check_target, encode_csv, failed_write, write_bytes
 
 RECIPE, RESULTS, PASSED_OVER = "recipe.json", "results.csv", "passed-over.txt"
-OBJECT_TABLE = "objects.csv"
 # Tasks handed over at a time. They are only paths, so this feeds a cluster and costs little.
 _QUEUED = 256
 
@@ -36,7 +35,7 @@ _QUEUED = 256
 @dataclass(frozen=True)
 class Report:
     rows: list[Row]
-    notes: list[str]  # of the files that took no part
+    notes: list[str]  # of the run as a whole
 
 
 def batch(
@@ -96,11 +95,16 @@ def run_batch(
     resumes, journal = _holds(output / RECIPE, settings), _begin(output, settings, overwrite)
     common = Task(output, "", output, settings, None, bool(masks), flip_truth, None, overwrite, "", resumes, outputs)
     common = replace(common, shipped=Shipped.of(settings.method))
+    inputs = {identity(path) for path in (*files, *masks, *marked.inputs)} - {None}
+    tasks = list(_tasks(common, marked, inputs, pairing, journal))
+    if overwrite:
+        journal.remove_earlier(tasks, inputs)
     if outputs.objects or outputs.object_numbers:
         check_target(output / OBJECT_TABLE, overwrite or resumes or not outputs.objects)
         (output / OBJECTS).mkdir(exist_ok=True)
-    tasks = list(_tasks(common, marked, masks, pairing, journal))
     notes = _report_passed_over(sources, pairing, marked, output) + (pairing.notes if masks else [])
+    if not outputs.objects and journal.has_object_table():
+        notes.append(f"{OBJECT_TABLE} is from an earlier run, and was not brought up to date.")
     try:
         _run(tasks, journal, executor, progress)
     except BrokenExecutor as error:
@@ -115,6 +119,9 @@ def run_batch(
     if outputs.objects:
         tables = {file: output / OBJECTS / f"{name}.csv" for name, file in journal.files().items()}
         join_tables({file: table for file, table in tables.items() if table.is_file()}, output / OBJECT_TABLE)
+        journal.record_object_table()
+    if left := journal.left_behind():
+        notes.append(f"Kept an earlier run's results for other images, which {RESULTS} leaves out: {some_names(left)}.")
     return Report(journal.rows(tasks), notes)
 
 
@@ -209,10 +216,9 @@ def _holds(recipe: Path, settings: Settings) -> bool:
 
 
 def _tasks(
-    common: Task, marked: MarksPairing, masks: Sequence[Path], pairing: Pairing, journal: Journal
+    common: Task, marked: MarksPairing, inputs: Collection[object], pairing: Pairing, journal: Journal
 ) -> Iterator[Task]:
     files, ambiguous = marked.images, {**pairing.ambiguous, **marked.ambiguous}
-    inputs = {identity(path) for path in (*files, *masks, *marked.inputs)} - {None}
     on_paper = are_on_paper(list(pairing.masks.values()))
     for file, name in zip(files, _names(files, journal), strict=True):
         target, problem = common.target.absolute() / f"{name}{common.outputs.suffix}", ambiguous.get(file, "")

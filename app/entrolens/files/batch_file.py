@@ -27,6 +27,7 @@ from entrolens.files.writing import writing
 
 Row = dict[str, Any]
 OBJECTS = "objects"  # the folder of their tables and images
+OBJECT_TABLE = "objects.csv"
 _ROUNDING_SHARE = 0.005
 COLUMNS = (
     "file",

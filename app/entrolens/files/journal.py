@@ -1,14 +1,18 @@
-"""What a batch has finished, a line for each file, so that a stopped run can go on."""
+"""What a batch has finished and written, so that a stopped run can go on, and a new one can clear up."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from entrolens.files.batch_file import PLAIN, Row, Task
+from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, PLAIN, Row, Task
+from entrolens.files.leftovers import Written, as_written, remove
+from entrolens.files.results import MASK_FORMATS
 from entrolens.files.writing import failed_write, write_bytes
+
+_WHOLE_BATCH = ""  # in place of a source, for the table of all objects
 
 
 def source_key(path: Path) -> str:
@@ -19,17 +23,51 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self._path = folder / ".entrolens-journal"
         self._entries: dict[str, dict[str, Any]] = {}
+        self._unlisted: dict[str, Written] = {}  # files that belong to no entry, by their source
         if self.exists():
             for line in self._path.read_bytes().splitlines():
                 with suppress(ValueError, KeyError, TypeError):  # a line cut off by a kill is done again
                     entry = json.loads(line)
+                    if "unlisted" in entry:
+                        self._unlisted = dict(entry["unlisted"])
+                        continue
+                    if "wrote" not in entry:
+                        entry["wrote"] = _of_an_earlier_release(entry)
+                        if f"{OBJECTS}/{entry['name']}.csv" in entry["wrote"]:
+                            self._unlisted.setdefault(_WHOLE_BATCH, {OBJECT_TABLE: None})
                     self._entries[entry["source"]] = entry
 
     def exists(self) -> bool:
         return self._path.is_file()
 
     def clear(self) -> None:
+        """Nothing is finished any more, but the files stay known as the batch's own."""
+        for source, entry in self._entries.items():
+            self._unlisted[source] = self._unlisted.get(source, {}) | entry["wrote"]
         self._entries = {}
+        self._rewrite()
+
+    def remove_earlier(self, tasks: Sequence[Task], inputs: Collection[object]) -> None:
+        """After `clear`: the table of all objects, and what was written for these images or under their names."""
+        sources = {_WHOLE_BATCH, *(source_key(task.source) for task in tasks)}
+        names = {task.target.stem for task in tasks}
+        for source, written in list(self._unlisted.items()):
+            if source in sources or not names.isdisjoint(map(_name_of, written)):
+                remove(self._path.parent, written, inputs)
+                del self._unlisted[source]
+        self._rewrite()
+
+    def left_behind(self) -> list[Path]:
+        """The files of images that no row lists any more."""
+        gone = self._unlisted.keys() - {_WHOLE_BATCH, *self._entries}
+        paths = (self._path.parent / name for source in gone for name in self._unlisted[source])
+        return sorted(path for path in paths if path.is_file())
+
+    def has_object_table(self) -> bool:
+        return _WHOLE_BATCH in self._unlisted and (self._path.parent / OBJECT_TABLE).is_file()
+
+    def record_object_table(self) -> None:
+        self._unlisted[_WHOLE_BATCH] = as_written(self._path.parent, [OBJECT_TABLE])
         self._rewrite()
 
     def names(self) -> dict[str, str]:
@@ -58,6 +96,7 @@ class Journal:
             "stamp": _stamp(task),
             "written_with": self._written_with(task, rows),
             "rows": rows,
+            "wrote": self._wrote(task, rows),
         }
         self._entries[source_key(task.source)] = entry
         try:
@@ -76,6 +115,14 @@ class Journal:
         keys = self._entries if tasks is None else [source_key(task.source) for task in tasks]
         return [row for key in keys for row in self._entries[key]["rows"]]
 
+    def _wrote(self, task: Task, rows: list[Row]) -> Written:
+        """With what earlier runs of this recipe wrote for the file."""
+        names = [row["mask"] for row in rows if row["mask"]]
+        if names:
+            names += [f"{OBJECTS}/{path.name}" for path in (task.targets.table, task.targets.numbers) if path]
+        earlier: Written = self._entries.get(source_key(task.source), {}).get("wrote", {})
+        return earlier | as_written(self._path.parent, dict.fromkeys(names))
+
     def _written_with(self, task: Task, rows: list[Row]) -> Any:
         """The stamp of the marks that the file's results hold, or None if the batch has written none."""
         if self.has_other_marks(task) and any(row["error"] for row in rows):
@@ -89,7 +136,24 @@ class Journal:
         return entry.get("written_with", [] if any(row["mask"] for row in entry["rows"]) else None)
 
     def _rewrite(self) -> None:
-        write_bytes(self._path, "\n".join(map(json.dumps, self._entries.values())).encode(), overwrite=True)
+        lines = [*self._entries.values(), *([{"unlisted": self._unlisted}] if self._unlisted else [])]
+        write_bytes(self._path, "\n".join(map(json.dumps, lines)).encode(), overwrite=True)
+
+
+def _of_an_earlier_release(entry: dict[str, Any]) -> Written:
+    """Its rows name the masks, and its stamp holds the outputs, unless they were the plain ones."""
+    names = [row["mask"] for row in entry["rows"] if row["mask"]]
+    outputs = entry["stamp"][4:8]
+    if names and outputs and outputs[0] in MASK_FORMATS:
+        endings = zip((".csv", ".tif"), outputs[2:], strict=True)
+        names += [f"{OBJECTS}/{entry['name']}{ending}" for ending, wanted in endings if wanted]
+    return dict.fromkeys(names)
+
+
+def _name_of(written: str) -> str:
+    """The name of an image's results, from the path of one of them."""
+    path = Path(written)
+    return path.parent.name.removesuffix("-pages") if path.parent.name.endswith("-pages") else path.stem
 
 
 def _stamp(task: Task) -> list[Any]:
