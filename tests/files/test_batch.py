@@ -192,3 +192,13 @@ def test_a_table_that_a_resumed_run_leaves_is_named(tmp_path, capsys):
     assert "objects.csv is from an earlier run" in capsys.readouterr().err
     entrolens.batch(images, out, overwrite=True)
     assert files_in(out) == {"scene0.png", "scene1.png", "scene2.png"}
+
+
+def test_separate_files_are_said_not_to_be_pooled(tmp_path, camera, capsys):
+    images, _ = labelled_folders(tmp_path)
+    assert main(["batch", str(images), "-m", "otsu", "--pooled", "-o", str(tmp_path / "out")]) == 0
+    assert capsys.readouterr().err.count("not pooled") == 1
+    rows = entrolens.batch(images, tmp_path / "out", "otsu", pooled=True)
+    assert [row["notes"].count("not pooled") for row in (*rows, *table(tmp_path / "out"))] == [1] * 6
+    tifffile.imwrite(tmp_path / "stack.tif", np.stack([camera[:60], camera[60:120]]))
+    assert "not pooled" not in str(entrolens.batch(tmp_path / "stack.tif", tmp_path / "one", pooled=True))

@@ -30,6 +30,10 @@ from entrolens.files.writing import PARTIAL, WriteError, check_target, encode_cs
 RECIPE, RESULTS, PASSED_OVER = "recipe.json", "results.csv", "passed-over.txt"
 # Tasks handed over at a time. They are only paths, so this feeds a cluster and costs little.
 _QUEUED = 256
+_NOT_POOLED = (
+    "Separate files are not pooled: only the pages of one file share a histogram. "
+    "To pool a folder of slices, open it as one stack."
+)
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,8 @@ def run_batch(
             f"and kept in {output}. Run the batch again to do the rest."
         ) from error
     journal.put_in_order(tasks)
+    if settings.pooled:
+        notes += _note_unpooled(journal.rows())
     _write_results(journal, output)
     if outputs.objects:
         tables = {file: output / OBJECTS / f"{name}.csv" for name, file in journal.files().items()}
@@ -139,6 +145,16 @@ def _run(
             journal.record(task, rows)
             done += 1
             progress(done, len(tasks))
+
+
+def _note_unpooled(rows: Sequence[Row]) -> list[str]:
+    """Adds the note to the rows, unless they are the pages of one stack, and returns it for the run."""
+    if len({row["file"] for row in rows}) == 1 and rows[0]["page"] is not None:
+        return []
+    for row in rows:
+        if row["mask"] and _NOT_POOLED not in (row["notes"] or ""):
+            row["notes"] = " ".join(filter(None, (row["notes"], _NOT_POOLED)))
+    return [_NOT_POOLED]
 
 
 def _write_results(journal: Journal, output: Path) -> None:
