@@ -19,7 +19,7 @@ PEERS = {
 
 def blobs():
     """Labels and an image, of 25 MP."""
-    image = ndimage.gaussian_filter(np.random.default_rng(0).standard_normal((5000, 5000), np.float32), 2.5)
+    image = ndimage.gaussian_filter(np.random.default_rng(0).standard_normal((5000, 5000), np.float32), 2)
     labels = measure.label(image > image.std())
     assert labels.max() >= OBJECTS
     return np.where(labels <= OBJECTS, labels, 0), image
