@@ -9,12 +9,10 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools, Floats
 from entrolens.core.basics.progress import checkpoint
 
-Box = tuple[slice, ...]
-
 SHEET_PIXELS = 1 << 18  # enough to hide the cost of a call, and few enough to stay in the cache
 MARGIN = 2  # of background around an object: as far as the smoothing reaches
 SMOOTHING = 1.0  # in pixels: takes the steps of the grid out of the distance map
-VALLEY_PULL = 1.0  # how far the image's valleys draw a cut from where the outline alone would put it
+VALLEY_PULL = 0.5  # how far the image's valleys draw a cut from where the outline alone would put it
 
 
 class Basins(NamedTuple):
@@ -43,9 +41,9 @@ class Flooded(NamedTuple):
     seams: Seams
 
 
-def sheets(boxes: list[Box], objects: Array) -> list[Array]:
+def sheets(boxes: Array, objects: Array) -> list[Array]:
     """Groups of objects of like height, which fill a sheet when they stand side by side."""
-    shapes = {index: [side.stop - side.start + 2 * MARGIN for side in boxes[index]] for index in objects.tolist()}
+    shapes = dict(zip(objects.tolist(), (np.diff(boxes[objects])[..., 0] + 2 * MARGIN).tolist(), strict=True))
     groups: list[list[int]] = []
     section: list[int] = []
     width = 0
@@ -62,17 +60,16 @@ def sheets(boxes: list[Box], objects: Array) -> list[Array]:
 class _Sheet:
     """Objects cut out and set side by side, so that one call treats many, and none treats the space between them."""
 
-    def __init__(self, labels: Array, boxes: list[Box], objects: Array) -> None:
-        self._labels, self._objects, self._boxes = labels, objects, [boxes[index] for index in objects]
-        corners = np.array([[(side.start - MARGIN, side.stop + MARGIN) for side in box] for box in self._boxes])
-        self._origins, shapes = corners[..., 0], corners[..., 1] - corners[..., 0]
-        self._lefts = np.cumsum(shapes[:, -1]) - shapes[:, -1]
+    def __init__(self, labels: Array, boxes: Array, objects: Array) -> None:
+        corners = boxes[objects] + np.array([-MARGIN, MARGIN])
+        origins, shapes = corners[..., 0], corners[..., 1] - corners[..., 0]
+        lefts = np.cumsum(shapes[:, -1]) - shapes[:, -1]
         self.slot_of_column = np.repeat(np.arange(len(objects)), shapes[:, -1])
         self.shape = (*shapes[:, :-1].max(axis=0), len(self.slot_of_column))
-        starts, stops = np.maximum(self._origins, 0), np.minimum(corners[..., 1], labels.shape)
-        shifts = -self._origins
-        shifts[:, -1] += self._lefts
-        self._shifts = shifts
+        starts, stops = np.maximum(origins, 0), np.minimum(corners[..., 1], labels.shape)
+        shifts = -origins
+        shifts[:, -1] += lefts
+        self._shifts, self._through = shifts, shapes[:, 0] == len(labels) + 2 * MARGIN
         self._copies = [
             (tuple(map(slice, a, b)), tuple(map(slice, c, d)))
             for a, b, c, d in zip(*(x.tolist() for x in (starts, stops, starts + shifts, stops + shifts)), strict=True)
@@ -87,6 +84,15 @@ class _Sheet:
             sheet[target] = image[source]
         return sheet
 
+    def continued(self) -> Bools:
+        """The mask, with objects that pass through a whole stack going on beyond it, or its ends would hide necks."""
+        if self.mask.ndim < 3 or not self._through.any():
+            return self.mask
+        mask, through = self.mask.copy(), self._through[self.slot_of_column]
+        mask[:MARGIN] |= mask[MARGIN] & through
+        mask[-MARGIN:] |= mask[-MARGIN - 1] & through
+        return mask
+
     def slots(self, pixels: Array) -> Array:
         return self.slot_of_column[pixels % self.shape[-1]]
 
@@ -96,7 +102,7 @@ class _Sheet:
 
     def levels(self, values: Array, slots: Array, pixels: Array) -> Floats:
         """The pixels' values, from 0 for an object's surroundings to 1 for its mean, be it bright or dark."""
-        sheet, count = self._copied(values, slots, np.nan, np.float64), len(self._objects)
+        sheet, count = self._copied(values, slots, np.nan, np.float64), len(self._copies)
         known = np.isfinite(sheet)
 
         def means(where: Bools) -> Floats:
@@ -110,7 +116,7 @@ class _Sheet:
         return np.where(np.isfinite(levels), levels, 1).clip(0, 3)
 
 
-def flood(labels: Array, values: Array | None, spacing: Floats, boxes: list[Box], objects: Array) -> Flooded | None:
+def flood(labels: Array, values: Array | None, spacing: Floats, boxes: Array, objects: Array) -> Flooded | None:
     """The basins of some objects, numbered from 0, or None if each has only one."""
     from scipy import ndimage  # loading these would delay the window's first result
     from skimage.segmentation import watershed
@@ -127,7 +133,7 @@ def flood(labels: Array, values: Array | None, spacing: Floats, boxes: list[Box]
     def smoothed(at: Array, numbers: Array) -> Array:
         return ndimage.gaussian_filter(spread(at, numbers, np.float32), SMOOTHING / spacing, radius=MARGIN).take(at)
 
-    distances = _distances(sheet.mask, pixels, spacing)
+    distances = _distances(sheet.continued(), pixels, spacing)
     checkpoint()
     heights = smoothed(pixels, distances)
     tops = _tops(spread(pixels, heights, np.float32), pixels, steps)

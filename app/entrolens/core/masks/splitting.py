@@ -8,10 +8,11 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools, Floats, map_parts
 from entrolens.core.basics.progress import checkpoint
 from entrolens.core.masks.basins import Basins, Flooded, Seams, flood, gathered, sheets
+from entrolens.core.masks.components import Components, run_starts
 
 SMALLEST_CLUMP = 16  # pixels: a smaller object has no shape to judge
-# The log-odds that a cut is right are these times the columns of `_evidence`: see docs/splitting.md.
-WEIGHTS = np.array([-0.2, 2.5, 9.6, 4.6, 0.3, 1.9, -7.3])
+# Times the columns of `_evidence`, the log-odds that a cut is right. The benchmark `splitting_weights` fits them.
+WEIGHTS = np.array([0.3, 3.7, 6.9, 5.1, 0.1, 1.9, -11.4])
 ODDS_PER_STRENGTH = 2.0  # doubling the strength makes a cut four times as likely
 # What a piece of a clump must be for the hint: about typical in size, and about an ellipse that is not long.
 HINT_SIZES, HINT_MISFIT, HINT_LENGTH = (0.4, 2.5), 0.06, 2.5
@@ -43,7 +44,7 @@ def split(mask: Bools, values: Array | None, strength: float = 1.0, spacing: tup
     for sheet in parted.sheets:
         labels.put(sheet.pixels, label_of[parted.roots[first + sheet.basin_of_pixel]])
         first += len(sheet.owners)
-    return labels
+    return labels.reshape(mask.shape)
 
 
 def clumps(mask: Bools, values: Array | None) -> int:
@@ -76,24 +77,41 @@ def _flooded(
     mask: Bools, values: Array | None, spacing: tuple[float, ...] | None
 ) -> tuple[Array, Array, list[Flooded]]:
     """The objects' labels and sizes, and the basins of those that have several."""
-    from scipy import ndimage  # loading it would delay the window's first result
-
     if values is not None and values.shape != mask.shape:
         raise ValueError(f"the image has the shape {values.shape}, and its mask {mask.shape}")
     sides = np.ones(mask.ndim) if spacing is None else np.array(spacing, float)
     if sides.shape != (mask.ndim,) or not (np.isfinite(sides) & (sides > 0)).all():
         raise ValueError(f"the spacing must be {mask.ndim} lengths above 0, not {spacing}")
-    labels = np.zeros(mask.shape, np.int32)
-    count = ndimage.label(mask, np.ones((3,) * mask.ndim), labels)
-    checkpoint()
-    sizes = np.bincount(labels[mask], minlength=count + 1)[1:]
-    boxes = ndimage.find_objects(labels, count) if count else []
+    if mask.ndim > 2 and len(mask) == 1:  # a stack of one slice is a picture
+        return _flooded(mask[0], None if values is None else values[0], tuple(sides[1:]))
+    labels, sizes, boxes = _objects(mask)
     groups = sheets(boxes, np.flatnonzero(sizes >= SMALLEST_CLUMP))
     found = map_parts(
         lambda part: flood(labels, values, sides / sides.min(), boxes, groups[part.start]),
         [slice(index, index + 1) for index in range(len(groups))],
     )
     return labels, sizes, [sheet for sheet in found if sheet is not None]
+
+
+def _objects(mask: Bools) -> tuple[Array, Array, Array]:
+    """Labels, sizes, and each object's start and stop on each axis. Runs give those faster than pixels do."""
+    from scipy import ndimage  # loading it would delay the window's first result
+
+    if mask.ndim == 2:
+        found = Components(mask, through_corners=True)
+        count, labels = found.count, found.painted(np.arange(1, found.count + 1, dtype=np.int32), 0)
+    else:
+        labels = np.zeros(mask.shape, np.int32)
+        count = ndimage.label(mask, np.ones((3,) * mask.ndim), labels)
+    checkpoint()
+    firsts = run_starts(mask.reshape(-1, mask.shape[-1]))
+    lengths, owners = np.diff(firsts, append=mask.size), labels.take(firsts) - 1
+    firsts, lengths, owners = (column[owners >= 0] for column in (firsts, lengths, owners))
+    boxes = np.tile([mask.size, 0], (count, mask.ndim, 1))
+    for axis, starts in enumerate(np.unravel_index(firsts, mask.shape)):
+        np.minimum.at(boxes[:, axis, 0], owners, starts)
+        np.maximum.at(boxes[:, axis, 1], owners, starts + (lengths if axis == mask.ndim - 1 else 1))
+    return labels, np.bincount(owners, lengths, count), boxes
 
 
 def _joined(found: list[Flooded]) -> tuple[Array, Basins, Seams]:
@@ -107,10 +125,11 @@ def _joined(found: list[Flooded]) -> tuple[Array, Basins, Seams]:
 
 
 def _typical_size(sizes: Array, owners: Array, basins: Basins, seams: Seams) -> float:
-    """The size of the piece that the median pixel lies in, after a split that knows no size. Specks do not move it."""
+    """The median after a split that knows no size. Weighted by width, neither specks nor one giant move it far."""
     roots, moments = _merged(basins, seams, None, 0.0)
     pieces = np.sort(np.concatenate([np.delete(sizes, owners), moments[np.unique(roots), 0, 0]]))
-    return float(pieces[np.searchsorted(np.cumsum(pieces), pieces.sum() / 2)])
+    widths = np.cumsum(np.sqrt(pieces) * (pieces >= SMALLEST_CLUMP))
+    return float(pieces[np.searchsorted(widths, widths[-1] / 2)])
 
 
 def _merged(basins: Basins, seams: Seams, typical: float | None, least_odds: float) -> tuple[Array, Floats]:
