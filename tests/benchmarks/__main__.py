@@ -1,6 +1,6 @@
 """Run benchmarks and print Markdown tables: python -m tests.benchmarks [NAME...]
 
-They need the `bench` extra, and the last five ENTROLENS_TEST_DATA. With no name, the first five run.
+They need the `bench` extra, and the last seven ENTROLENS_TEST_DATA. With no name, the first five run.
 """
 
 import importlib
@@ -20,6 +20,8 @@ NAMES = (
     "scores",
     "claims",
     "imagej",
+    "splitting",
+    "splitting_weights",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -15,10 +15,19 @@ from tests.benchmarks.truth_sets import truth_sets
 from tests.support import shared_data
 
 RECIPES = {
-    "bbbc039": dict(method="li", fill_holes=True, min_size=35),
+    "bbbc039": {"method": "li", "fill_holes": True, "min_size": 35},
     "em_particles": {},
-    "ctc_nuclei": dict(method="triangle", clip=0.1, blur=1.5, local="mean", window=201, fill_holes=True, min_size=50),
+    "ctc_nuclei": {
+        "method": "triangle",
+        "clip": 0.1,
+        "blur": 1.5,
+        "local": "mean",
+        "window": 201,
+        "fill_holes": True,
+        "min_size": 50,
+    },
 }
+HINT_SETS = ("bbbc039", "wbc_cellavision", "dibco2009", "hdibco2018", "drive", "worms", "cwfid")
 EMBRYO_SPACING = (2.2, 1.0, 1.0)
 
 
@@ -62,6 +71,10 @@ def figures(examples, part):
     return "{:.1f}; {:.1f} %".format(*np.mean(scores, axis=0))
 
 
+def split_case(mask, values, spacing):
+    return split(mask, values, spacing=spacing)
+
+
 def plain_watershed(mask, values, spacing):
     heights = ndimage.gaussian_filter(ndimage.distance_transform_edt(mask, spacing), 1)
     markers = measure.label(morphology.h_maxima(heights, 1))
@@ -75,7 +88,7 @@ def speed(mask, values):
     ours, theirs = medians(
         lambda: split(mask, values),
         lambda: segmentation.watershed(-ndimage.distance_transform_edt(mask), markers, mask=mask),
-        rounds=1,
+        rounds=2,
     )
     return f"{mask.mean():.0%}", ms(ours), ms(theirs), *at_most(ours / theirs, 0.5)
 
@@ -85,11 +98,11 @@ def main():
     ways = {
         "unsplit": lambda mask, values, spacing: measure.label(mask),
         "plain watershed": plain_watershed,
-        "split": lambda mask, values, spacing: split(mask, values, spacing=spacing),
+        "split": split_case,
     }
     print(table(["set", *ways], [[name, *(figures(sets[name], way) for way in ways.values())] for name in sets]))
     hints = []
-    for name, examples in truth_sets(["bbbc039", "dibco2009", "hdibco2018", "drive", "worms", "cwfid"]).items():
+    for name, examples in truth_sets(HINT_SETS).items():
         counts = [clumps(truth, np.atleast_3d(image.pixels).mean(axis=2)) for image, truth in examples]
         hints.append([name, f"{np.count_nonzero(counts)} of {len(counts)}", sum(counts)])
     print(table(["true masks of", "images with a hint", "clumps"], hints))
