@@ -6,7 +6,7 @@ import sys
 
 from entrolens.cli import flags
 from entrolens.core.methods import takers
-from entrolens.files.folders import paths_of
+from entrolens.files.folders import paths_of, with_slices
 from entrolens.files.lessons import VIEWS
 from entrolens.files.writing import check_target
 
@@ -18,7 +18,7 @@ def size(text: str) -> tuple[int, int]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE")
+    parser.add_argument("files", nargs="*", metavar="FILE_OR_FOLDER")
     parser.add_argument("--view", choices=VIEWS)
     parser.add_argument("--theme", choices=("system", "light", "dark"))
     parser.add_argument("--size", type=size, metavar="WxH", help="the window's size, such as 1280x720")
@@ -39,7 +39,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.screenshot:
         if arguments.screenshot.suffix.lower() != ".png":
             raise ValueError(f"--screenshot writes PNG, so {arguments.screenshot.name} must end in .png")
-        check_target(arguments.screenshot, arguments.overwrite, filter(None, [*arguments.files, arguments.truth]))
+        inputs = with_slices(filter(None, [*arguments.files, arguments.truth]))
+        check_target(arguments.screenshot, arguments.overwrite, inputs)
     keywords = flags.given(arguments)
     if not arguments.recipe and "method" not in keywords:
         arguments.method = next((method.id for name in keywords for method in takers(name, "tsallis")), "tsallis")

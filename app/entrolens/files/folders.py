@@ -36,6 +36,14 @@ def expand(sources: Sources) -> list[Path]:
     return list(found.values())
 
 
+def with_slices(paths: Iterable[Path]) -> Iterator[Path]:
+    """Each path, and the images in it if it is a folder."""
+    for path in paths:
+        yield path
+        if path.is_dir():
+            yield from images_in(path)
+
+
 def paths_of(sources: Sources) -> list[Path]:
     return [
         path for one in ([sources] if isinstance(sources, str | os.PathLike) else sources) for path in matching(one)

@@ -18,11 +18,13 @@ from typing import BinaryIO
 from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.pixels.image import Image, Origin, as_image, has_equal_channels, is_colour
+from entrolens.files.folders import images_in
 from entrolens.files.formats import colour_planes
 from entrolens.files.formats.conversions import upright
 from entrolens.files.formats.known import HEAD, recognised
 from entrolens.files.formats.logs import overheard
-from entrolens.files.formats.stack import CUT_SHORT, Page, Unreadable, check_pages
+from entrolens.files.formats.slices import open_slices
+from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_pages
 from entrolens.files.typed import StrPath, identity, typed_path
 
 _SIGNS_OF_A_CUT = re.compile("truncat|failed to read|not enough|EOF|unpack requires", re.IGNORECASE)
@@ -35,16 +37,12 @@ class ImageError(OSError):
 
 
 class ImageFile:
-    """An open image file, whose pages load on demand. It closes when nothing refers to it."""
+    """An open image file or folder of slices, whose pages load on demand. It closes when nothing refers to it."""
 
     def __init__(self, path: StrPath, as_pages: bool = False) -> None:
         self.path, self.as_pages, self._format, self._lock = _checked(path), as_pages, "", threading.Lock()
         with self._explained():
-            file = _opened(self.path)
-            weakref.finalize(self, file.close)
-            kind = recognised(file.read(HEAD))
-            self._format = kind.name
-            self.stack = kind.opener()(file)
+            self.stack = open_slices(images_in(self.path), _slice) if self.path.is_dir() else self._open()
             if self.stack.close is not None:
                 weakref.finalize(self, self.stack.close)
             if as_pages:
@@ -73,6 +71,13 @@ class ImageFile:
         note = f"This is page {page} of the pages 0 to {self.pages - 1}."
         return replace(image, notes=(note, *image.notes), page=page, pages=self.pages, _origin=origin)
 
+    def _open(self) -> Stack:
+        file = _opened(self.path)
+        weakref.finalize(self, file.close)
+        kind = recognised(file.read(HEAD))
+        self._format = kind.name
+        return kind.opener()(file)
+
     def _same_channel(self, page: int) -> Sequence[int]:
         return self._by_channel[self.stack.channel_of(page)]
 
@@ -89,6 +94,8 @@ class ImageFile:
         try:
             with overheard():
                 yield
+        except ImageError:  # of a slice, which it names
+            raise
         except Exception as error:
             raise ImageError(f"Cannot open {self.path}: {_cause(error, self._format)}.") from error
 
@@ -96,6 +103,7 @@ class ImageFile:
 def read_image(path: StrPath, page: int = 0, *, as_pages: bool = False) -> Image:
     """Read one page of an image file, upright, as grey or RGB. The format is told from the content.
 
+    A folder of numbered slices, or of one DICOM series, is a stack.
     With `as_pages`, the planes of a colour image are pages.
     """
     return file_at(path, page, checks.switch("as_pages", as_pages)).read(page)
@@ -132,10 +140,17 @@ def decoded_image(pixels: Array, notes: tuple[str, ...] = (), valid: Bools | Non
     return replace(image, pixels=grey, notes=(*image.notes, "The three channels are equal, so it was read as grey."))
 
 
+def _slice(path: Path) -> Page:
+    file = ImageFile(path)
+    if file.pages > 1:
+        raise Unreadable(f"{path.name} has {file.pages:,} pages, and a slice has one; batch takes separate stacks")
+    with file._explained():
+        return file.stack.read(0)
+
+
 def _opened(path: Path) -> BinaryIO:
-    mode = path.stat().st_mode
-    if not stat.S_ISREG(mode):
-        raise Unreadable("it is a folder, not a file" if stat.S_ISDIR(mode) else "it is not a regular file")
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise Unreadable("it is not a regular file")
     return path.open("rb")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QTableView, QWidget
 
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS
@@ -92,6 +92,10 @@ def _file(parts: Parts) -> Menu:
     def open_files() -> None:
         opener.open_all(ask_files(parts.window, "Open", IMAGES, opener.folder))
 
+    def open_stack() -> None:
+        if name := QFileDialog.getExistingDirectory(parts.window, "Folder of slices", str(opener.folder or "")):
+            opener.open(Path(name))
+
     def has_file() -> bool:
         return session.source is not None and session.source.path is not None
 
@@ -142,6 +146,9 @@ def _file(parts: Parts) -> Menu:
     ]
     return Menu("file", "&File", [
         Command("open", "&Open…", open_files, Keys.Open, tip="An image, a recipe or a lesson", icon="folder-open"),
+        Command(
+            "open-stack", "Open a folder as a stac&k…", open_stack, tip="Numbered slices, or a DICOM series",
+        ),
         Menu("recent", "Open &recent", []),
         Menu("samples", "&Samples", sample_entries),
         Command("next", "&Next image", partial(opener.step, 1), "Ctrl+]", has_file),

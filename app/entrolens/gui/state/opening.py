@@ -14,9 +14,10 @@ from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.files.folders import images_in
 from entrolens.files.formats.stack import Axis
+from entrolens.files.likeness import are_unrelated
 from entrolens.files.marks import load_marks
 from entrolens.files.pairing import pair_by_name
-from entrolens.files.reading import ImageFile, decoded_image
+from entrolens.files.reading import ImageError, ImageFile, decoded_image
 from entrolens.files.recipes import load_recipe
 from entrolens.files.truth import load_truth
 from entrolens.files.truth_forms import TrueMask
@@ -57,11 +58,13 @@ class Opener(QObject):
         on_scene: bool = False,
         then: Callable[[], None] | None = None,
         as_pages: bool | None = None,
+        or_else: Path | None = None,
     ) -> None:
+        """`or_else` is opened in place of a folder whose images are no slices of one stack."""
         split = keep_settings and self._session.settings.as_pages if as_pages is None else as_pages
 
         def read() -> Iterator[Source]:
-            source = _read(path, page, split)
+            source = _read(path, page, split) if or_else is None else _stack_or(or_else, path, page, split)
             yield replace(source, truth=load_truth(truth, source.image, flip) if truth else None)
 
         def arrive(source: Source) -> None:
@@ -80,8 +83,10 @@ class Opener(QObject):
         flip: bool = False,
         at_start: bool = False,
     ) -> None:
-        """Images, a folder of them, a recipe or a lesson, each told by its name."""
+        """Images, a folder of them or of slices, a recipe or a lesson, each told by its name."""
         images: list[Path] = []
+        given: list[Path] = []
+        folders: list[Path] = []
         for path in paths:
             if path.suffix.lower() == ".json":
                 self.open_recipe(path)
@@ -90,15 +95,18 @@ class Opener(QObject):
             elif path.suffix.lower() == ".py":
                 self._session.failed.emit(f"{path.name} is code, so it was not run. File ▸ Load a plug-in runs it.")
             else:
+                given.append(path)
                 with suppress(OSError):
                     if path.is_dir() and (inside := images_in(path)):
                         images += inside
+                        folders.append(path)
                         continue
                 images.append(path)
         if images:
             self._playlist = [path.absolute() for path in images] if len(images) > 1 else []
             with_recipe = any(path.suffix.lower() == ".json" for path in paths)
-            self.open(images[0], page, truth, flip, keep_settings=at_start or with_recipe)
+            first, or_else = (folders[0], images[0]) if folders and len(given) == 1 else (images[0], None)
+            self.open(first, page, truth, flip, keep_settings=at_start or with_recipe, or_else=or_else)
         elif at_start and not self.busy:
             self.open(first_sample(), keep_settings=True)
 
@@ -132,15 +140,16 @@ class Opener(QObject):
         as_pages = self._session.settings.as_pages
         if source is None or here is None:
             return
+        folder = here if here.is_dir() else here.parent  # from a stack of files, to those files one by one
         try:
-            files = self._playlist if here in self._playlist else images_in(here.parent)
+            files = self._playlist if here in self._playlist else images_in(folder)
         except OSError as error:
-            self._session.failed.emit(f"Cannot list {here.parent}: {error.strerror}.")
+            self._session.failed.emit(f"Cannot list {folder}: {error.strerror}.")
             return
         if not files:
             return
         # The position moves even if the file then fails, so that one bad file does not block the way.
-        path = self._position = files[((files.index(here) if here in files else -1) + by) % len(files)]
+        path = self._position = files[((files.index(here) if here in files else -1 if by > 0 else 0) + by) % len(files)]
 
         def read() -> Iterator[Source]:
             found = _read(path, None, as_pages)
@@ -256,9 +265,21 @@ def first_sample() -> Path:
 
 
 def _read(path: Path, page: int | None, as_pages: bool) -> Source:
-    file = ImageFile(path, as_pages)
+    return _source(ImageFile(path, as_pages), page)
+
+
+def _stack_or(image: Path, folder: Path, page: int | None, as_pages: bool) -> Source:
+    with suppress(ImageError):
+        file = ImageFile(folder, as_pages)
+        if not are_unrelated(file):
+            return _source(file, page)
+    return _read(image, page, as_pages)
+
+
+def _source(file: ImageFile, page: int | None) -> Source:
     page = _middle_slice(file.axes) if page is None else page
-    return Source(file.read(page), path.name, path.absolute(), file if file.pages > 1 else None, as_pages=as_pages)
+    path = file.path.resolve() if file.path.is_dir() else file.path.absolute()  # "." has no name
+    return Source(file.read(page), path.name, path, file if file.pages > 1 else None, as_pages=file.as_pages)
 
 
 def _middle_slice(axes: Sequence[Axis]) -> int:
@@ -281,6 +302,6 @@ def _matching_truth(path: Path, last: TrueMask | None, image: Image, flip: bool)
 def _existing_file(text: str) -> Path | None:
     path = typed_path(text)
     with suppress(OSError, ValueError):
-        if path.is_file():
+        if path.is_file() or (path.is_absolute() and path.is_dir()):
             return path
     return None
