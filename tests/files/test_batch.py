@@ -128,6 +128,13 @@ def test_doubtful_masks_are_named_with_their_reason(tmp_path):
     assert reasons == [""] * 5 + ["nearly empty", "nearly full", "unlike the rest"]
 
 
+def test_pages_that_lose_their_text_are_doubted_among_varied_ones(tmp_path):
+    for number, area in enumerate([595, 419, 9, 336, 300, 1005, 419, 1114, 1022, 30]):  # as in H-DIBCO 2018
+        save(tmp_path / "in" / f"{number}.png", (np.arange(10_000) < area).reshape(100, 100) * np.uint8(200))
+    rows = entrolens.batch(tmp_path / "in", tmp_path / "out")
+    assert [number for number, row in enumerate(rows) if row["doubt"]] == [2, 9]
+
+
 def test_what_was_passed_over_is_reported(tmp_path, camera, capsys):
     save(tmp_path / "in/a.png", camera)
     (tmp_path / "in/b.pdf").write_bytes(b"%PDF-1.4")

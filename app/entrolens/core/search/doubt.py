@@ -16,6 +16,7 @@ from entrolens.core.settings import Settings
 _EMPTY, _FULL = 0.002, 0.95  # shares of the pixels in use
 _FEWEST_PEERS = 5
 _UNLIKE = math.log(3)  # in odds of object to background
+_FAR = math.log(10)  # doubted however the rest vary, since failed masks widen that spread themselves
 _NEAR = 0.5  # an agreement
 
 
@@ -63,7 +64,9 @@ def doubts_in_batch(shares: Sequence[float | None]) -> list[str | None]:
     known = np.array([share for share in shares if share is not None]).clip(1e-4, 1 - 1e-4)
     odds = np.log(known / (1 - known))
     usual = float(np.median(odds)) if len(odds) else 0.0
-    limit = max(_UNLIKE, 5 * float(np.median(np.abs(odds - usual)))) if len(odds) >= _FEWEST_PEERS else math.inf
+    limit = math.inf
+    if len(odds) >= _FEWEST_PEERS:
+        limit = min(max(_UNLIKE, 5 * float(np.median(np.abs(odds - usual)))), _FAR)
 
     def reason(share: float) -> str | None:
         if share < _EMPTY or share > _FULL:
