@@ -9,7 +9,7 @@ from entrolens.core.choosing.method import Method
 from entrolens.core.methods import OWNERS, REGISTRY, user_parameters
 from entrolens.core.pixels.image import Image
 from entrolens.core.settings import DECLARED, DEFAULTS, NAMES, Settings, for_one_method
-from entrolens.core.settings.kinds import Levels, Number, Numbers, Switch
+from entrolens.core.settings.kinds import Levels, Number, Numbers, Strength, Switch
 from entrolens.files.reading import ImageError
 from entrolens.files.recipes import load_recipe
 from entrolens.files.results import MASK_FORMATS
@@ -61,6 +61,8 @@ def _flag_for(name: str) -> dict[str, Any]:
     match kind:
         case Switch():
             return flag | {"action": "store_true"}
+        case Strength():
+            flag |= {"type": number, "nargs": "?", "const": True}
         case Number():
             flag["type"] = number
         case Levels():

@@ -22,7 +22,7 @@ from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale, storable
 from entrolens.core.histograms.pool import Pool
-from entrolens.core.masks.cleaning import Cleaned, clean
+from entrolens.core.masks.cleaning import Cleaned, Cleaning, clean
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result, outer_threshold
@@ -80,6 +80,7 @@ class Pipeline:
         self._chosen = None if valid is None else checked_selection(valid, image.pixels.shape)
         self._not_ignored, self._selection = Memo(without_extremes), Memo(_selection)
         self._field, self._usable, self._in_use = Memo(_field), Memo(both), Memo(both)
+        self._seen, self._bounds = Memo(both), Memo(_selection)
         self._stages = defaultdict[str, _Stages](_Stages)
         self._fused = Kept[Cleaned]()
         self._retoucher = Retoucher(image)
@@ -125,7 +126,7 @@ class Pipeline:
         if not (cleaned and settings.cleans):
             return result
         tidy = stages.cleaned[method.id](
-            plane, result.cut, result.object_is_low, settings.fill_holes, settings.min_size
+            plane, result.cut, result.object_is_low, settings.cleaning, self.image.pixels, self._bounds_of(settings)
         )
         return stages.finished[method.id](result, tidy)
 
@@ -149,9 +150,9 @@ class Pipeline:
         fusion = ColourResult(settings.fuse, channels, self.plane(settings))
         if not (settings.cleans and fusion.classes == 2):
             return fusion
-        cleaning = (settings.fill_holes, settings.min_size)
-        key = (fusion.grey, fusion.fuse, fusion.thresholds, settings.object_is_low, cleaning)
-        return replace(fusion, cleaned=self._fused.get(key, lambda: clean(fusion.mask(), fusion.grey.valid, *cleaning)))
+        key = (fusion.grey, fusion.fuse, fusion.thresholds, settings.object_is_low, settings.cleaning)
+        how = (fusion.grey.valid, settings.cleaning, self.image.pixels, self._bounds_of(settings))
+        return replace(fusion, cleaned=self._fused.get(key, lambda: clean(fusion.mask(), *how)))
 
     def final(self, settings: Settings) -> Result | ColourResult:
         return self.fusion(settings) if settings.fuse else self.result(settings)
@@ -182,6 +183,14 @@ class Pipeline:
     def usable(self, settings: Settings) -> Bools | None:
         """The pixels that filters may read. A region's surroundings are among them."""
         return self._usable(self._kept(settings), self._field(self.image, settings.surround)[0])
+
+    def _bounds_of(self, settings: Settings) -> Bools | None:
+        """Where objects are cut off. Ignored pixels lie anywhere, and so make no edge."""
+        if not settings.drop_edge:
+            return None
+        image = self.image
+        field = self._seen(valid_or_none(image), self._field(image, settings.surround)[0])
+        return self._bounds(field, self._chosen, settings.region, image.pixels.shape)
 
     def _kept(self, settings: Settings) -> Bools | None:
         image = self.image
@@ -286,8 +295,10 @@ def _conclude(
     return Result(thresholds, notes, plane, histogram, seen, choice, dark, object_is_low, bool(manual), area, selection)
 
 
-def _cleaned(plane: Plane, cut: float | None, object_is_low: bool, fill_holes: bool, min_size: int) -> Cleaned:
-    return clean(plane.mask(cut, object_is_low), plane.valid, fill_holes, min_size)
+def _cleaned(
+    plane: Plane, cut: float | None, object_is_low: bool, cleaning: Cleaning, pixels: Array, bounds: Bools | None
+) -> Cleaned:
+    return clean(plane.mask(cut, object_is_low), plane.valid, cleaning, pixels, bounds)
 
 
 def _finished(result: Result, cleaned: Cleaned) -> Result:

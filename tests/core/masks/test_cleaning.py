@@ -27,3 +27,59 @@ def test_cleaning_across_bands_equals_scipy(share):
     kept[0] = False
     result = entrolens.threshold(mask, fill_holes=True, min_size=12)
     assert np.array_equal(result.mask(), kept[labels]) and result.objects == kept.sum()
+
+
+ROWS, COLUMNS = np.mgrid[:160, :260]
+
+
+def disc(y, x, radius=15):
+    return np.hypot(ROWS - y, COLUMNS - x) <= radius
+
+
+SHAPES = {
+    "single": disc(40, 40) | disc(40, 90) | disc(120, 230),
+    "pair": disc(110, 50) | disc(110, 76),
+    "at the edge": disc(5, 150),
+    "rod": (abs(ROWS - 80) < 2) & (abs(COLUMNS - 170) < 40),
+    "large": disc(125, 160, 25),
+}
+SCENE = 200 * sum(SHAPES.values()).astype(np.uint8)
+
+
+@pytest.mark.parametrize("fused", [False, True])
+@pytest.mark.parametrize(
+    ("settings", "gone"),
+    [
+        ({"max_size": 1500}, ["large"]),
+        ({"min_circularity": 0.4}, ["rod"]),
+        ({"drop_edge": True}, ["at the edge"]),
+        ({"drop_edge": True, "region": "rectangle:0,0,260,146"}, ["at the edge", "large"]),
+        ({"drop_edge": True, "ignore_black": True}, ["at the edge"]),
+    ],
+)
+def test_each_filter_drops_its_own(settings, gone, fused):
+    if fused:
+        result = entrolens.threshold_colour(np.dstack([SCENE] * 3), manual_rgb=(100,) * 3, **settings)
+    else:
+        result = entrolens.threshold(SCENE, manual=100, **settings)
+    wanted = (SCENE > 0) & ~np.any([SHAPES[name] for name in gone], axis=0)
+    assert np.array_equal(result.mask(), wanted) and result.objects == ndimage.label(wanted)[1]
+
+
+def test_split_objects_are_counted_and_measured_apart_and_filtered_after_the_split():
+    whole, parted = (entrolens.threshold(SCENE, manual=100, min_size=1, split=split) for split in (False, True))
+    assert np.array_equal(whole.mask(), parted.mask()) and (whole.objects, parted.objects) == (7, 8)
+    numbers = entrolens.measure_objects(parted, SCENE).numbers()
+    assert 0 < numbers[110, 50] != numbers[110, 76] > 0
+    assert entrolens.threshold(SCENE, manual=100, split=True, max_size=800).mask()[SHAPES["pair"]].all()
+
+
+def test_a_touched_up_mask_is_split_too():
+    marks = -disc(40, 40, 2).astype(int)
+    result = entrolens.threshold(SCENE, "otsu", marks, split=True)
+    assert result.objects == len(entrolens.measure_objects(result, SCENE)) == 7
+
+
+def test_sizes_that_leave_no_object_are_refused():
+    with pytest.raises(ValueError, match="min_size=9 is above max_size=8"):
+        entrolens.threshold(SCENE, min_size=9, max_size=8)

@@ -10,7 +10,8 @@ from entrolens.core.choosing.choice import Choice
 from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale
-from entrolens.core.masks.cleaning import Cleaned
+from entrolens.core.masks.cleaning import Cleaned, Parted
+from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.plane import Plane
 
@@ -83,8 +84,17 @@ class Result:
 
     @property
     def objects(self) -> int | None:
-        """How many objects the mask has, if `fill_holes` or `min_size` was given."""
+        """How many objects the mask has, if any setting of the objects was given."""
         return None if self.cleaned is None else (self.touch_ups or self.cleaned).objects
+
+    @property
+    def parted(self) -> Parted | None:
+        """The objects, if they are split."""
+        return None if self.cleaned is None else (self.touch_ups or self.cleaned).parted
+
+    @property
+    def labelled(self) -> Labelled | None:
+        return self.parted.objects if self.parted else None
 
     def mask(self) -> Bools:
         """The object. With several thresholds it is the brightest class, or with `dark` the darkest."""

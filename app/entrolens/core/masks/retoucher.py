@@ -53,7 +53,8 @@ class Retoucher:
                     kept[name] = mending
             wanted.append(Runs.union(parts).without(against))
         self._mendings = kept
-        return TouchUps(wanted[0], wanted[1], marks, one.plane, one.selection, final.untouched)
+        part = final.cleaned.part if final.cleaned else None
+        return TouchUps(wanted[0], wanted[1], marks, one.plane, one.selection, final.untouched, part)
 
 
 def _key(final: Result | ColourResult) -> object:

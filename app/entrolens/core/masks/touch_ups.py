@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Bytes, bands, for_parts, map_parts
-from entrolens.core.masks.cleaning import Cleaned
+from entrolens.core.masks.cleaning import Cleaned, Parted
 from entrolens.core.masks.components import Components
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.runs import Runs
@@ -42,6 +42,7 @@ class TouchUps:
     plane: Plane
     selection: Bools | None  # the pixels that may be made object
     untouched: MaskAt  # the method's mask
+    part: Callable[[Bools], Parted] | None = None  # if objects are split
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,7 +77,14 @@ class TouchUps:
     @cached_property
     def objects(self) -> int:
         """Of the touched-up mask. This alone reads the whole image."""
+        if self.parted is not None:
+            return self.parted.objects.count
         return Components(self, through_corners=True, only_count=True).count
+
+    @cached_property
+    def parted(self) -> Parted | None:
+        """The touched-up mask is split anew, but not filtered again: what the marks say stays."""
+        return self.part(self[0 : self.shape[0]]) if self.part else None
 
     def sample(self, rows: Array, columns: Array) -> Array:
         """On a grid: 1 where a pixel was made object, −1 where background, and else 0."""

@@ -68,7 +68,14 @@ def _rule_needs_amounts(settings: Any) -> str | None:
     )
 
 
+def _sizes_cross(settings: Any) -> str | None:
+    if settings.max_size is None or settings.min_size <= settings.max_size:
+        return None
+    return f"min_size={settings.min_size} is above max_size={settings.max_size}, so no object could stay"
+
+
 CONFLICTS = (
+    Conflict(("max_size", "min_size"), _sizes_cross),
     Conflict(("thresholds", "method"), _too_many_thresholds),
     Conflict(("manual",), _wrong_count_by_hand),
     *(_excludes(*pair, complaint) for pair, complaint in EXCLUDES.items()),

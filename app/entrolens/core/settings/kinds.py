@@ -46,6 +46,14 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Strength(Number):
+    """0 is off. True, or the flag without a number, is the usual strength of 1."""
+
+    def check(self, name: str, value: Any) -> float:
+        return super().check(name, float(value) if isinstance(value, bool) else value)
+
+
+@dataclass(frozen=True)
 class Choice:
     """One of a few ids, in any spelling. `options` gives the window's name for each."""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from entrolens.core.basics import checks
 from entrolens.core.choosing.method import Method
+from entrolens.core.masks.cleaning import Cleaning
 from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
@@ -17,7 +18,7 @@ from entrolens.core.pixels.surround import SURROUNDS
 from entrolens.core.settings import kinds
 from entrolens.core.settings.conflicts import CONFLICTS
 from entrolens.core.settings.declaration import Setting, Stage, Trait, setting
-from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Switch, Text
+from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Strength, Switch, Text
 
 MOST_THRESHOLDS = 8
 FUSIONS = {
@@ -167,9 +168,27 @@ class Settings:
         Stage.OBJECTS, False, Switch(), "Fill holes",
         "Fill the holes in objects",
     )
+    split: float = setting(
+        Stage.OBJECTS, 0.0, Strength("STRENGTH", 0, 10, step=0.25, decimals=2), "Split touching",
+        "Part objects that touch. True is a strength of 1, and a higher one cuts more readily",
+    )
     min_size: int = setting(
         Stage.OBJECTS, 0, Number("N", 0, 10**9, "px", step=10), "Minimum size",
         "Drop objects of fewer pixels than this",
+    )
+    max_size: int | None = setting(
+        Stage.OBJECTS, None, Number("N", 1, 10**9, "px", step=100), "Maximum size",
+        "Drop objects of more pixels than this",
+        Trait.RARE,
+    )
+    min_circularity: float = setting(
+        Stage.OBJECTS, 0.0, Number("C", 0, 1, step=0.05, decimals=2), "Least circularity",
+        "Drop objects that are less round than this: a disc has about 1, and a line nearly 0",
+        Trait.RARE,
+    )
+    drop_edge: bool = setting(
+        Stage.OBJECTS, False, Switch(), "Drop objects at the edge",
+        "Drop objects that touch the edge of the image, of the region or of a surround",
     )
     # fmt: on
 
@@ -234,6 +253,10 @@ class Settings:
     @property
     def cleans(self) -> bool:
         return any(map(self.is_set, _CLEANING))
+
+    @property
+    def cleaning(self) -> Cleaning:
+        return Cleaning(**{name: getattr(self, name) for name in _CLEANING})
 
     @property
     def preparation(self) -> Preparation:
