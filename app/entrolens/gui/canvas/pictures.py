@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from entrolens.core.basics.arrays import Array, Bools, Bytes, bands, thinned
 from entrolens.core.basics.progress import checkpoint
+from entrolens.core.masks.cleaning import Cleaned, Parted
 from entrolens.core.masks.fusion import ColourResult, palette
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
@@ -23,6 +24,7 @@ LEFT_OUT = "#4a5f80"
 # Orange and blue differ in lightness as well as in hue.
 ONLY_FIRST, ONLY_SECOND = "#ffa41b", "#2479e0"
 STROKE_OPACITY, _APART_OPACITY = 0.6, 0.75
+_DROPPED, _DROPPED_OPACITY = "#8a6dff", 0.35
 _MOST_DRAWN = 20_000  # marks of each kind
 _CLASS_TINTS = ("#0072b2", "#00a676", "#f0d020", "#ff5a1f", "#cc79a7", "#56b4e9", "#8a6dff", "#ffffff")
 
@@ -96,6 +98,31 @@ class Classes:
             return _indexed(labels_on(grid, result), [_rgba(colour) for colour in colours])
         tints = [self.tint] if result.classes == 2 else colours[1:] if fuse == "codeword" else _CLASS_TINTS
         return _indexed(labels_on(grid, result), [0, *(_rgba(tint, self.opacity) for tint in tints)])
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """The objects that the filters took, faintly."""
+
+    dropped: Cleaned
+
+    def layer(self, grid: Grid) -> QImage:
+        mask = self.dropped.sample(grid.rows, grid.columns)
+        return _indexed(mask.view(np.uint8), [0, _rgba(_DROPPED, _DROPPED_OPACITY)])
+
+
+@dataclass(frozen=True)
+class Borders:
+    """A line where split objects meet, which stays in sight at any zoom."""
+
+    parted: Parted
+    colour: str
+
+    def layer(self, grid: Grid) -> QImage:
+        (ys, xs), drawn = self.parted.borders, np.zeros((len(grid.rows), len(grid.columns)), np.uint8)
+        seen = (grid.rows[0] <= ys) & (ys <= grid.rows[-1]) & (grid.columns[0] <= xs) & (xs <= grid.columns[-1])
+        drawn[np.searchsorted(grid.rows, ys[seen]), np.searchsorted(grid.columns, xs[seen])] = 1
+        return _indexed(drawn, [0, _rgba(self.colour)])
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ def _file(parts: Parts) -> Menu:
         def possible() -> bool:
             return session.analysis is not None and view in (None, session.analysis.look.view)
 
-        return Command(id, text, lambda: act(session.analysis) if session.analysis else None, keys, possible, **more)
+        return Command(id, text, lambda: session.with_exact_analysis(act), keys, possible, **more)
 
     def open_files() -> None:
         opener.open_all(ask_files(parts.window, "Open", IMAGES, opener.folder))

@@ -16,7 +16,7 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel, selection_key
 from entrolens.core.pixels.image import Image
 from entrolens.core.scoring.scores import Score, Truth
-from entrolens.core.settings import Settings, Trait, having
+from entrolens.core.settings import Settings, Stage, Trait, having, in_stages
 from entrolens.core.teaching.lab import MODELS, Scene, shuffled
 from entrolens.core.teaching.measures import measure, whole_image
 from entrolens.core.teaching.sweeps import Sweep, sweep_parameter
@@ -33,6 +33,7 @@ class Analysis:
     look: Look
     results: Mapping[str, Result]  # those that the view draws; all of them once `complete`
     complete: bool = False
+    provisional: bool = False  # a drag's frame, whose objects or touch-ups are still to be found
     remedy: float | None = None
     fusion: ColourResult | None = None
     direct: Result | None = None  # Otsu on grey, beside a fusion
@@ -104,15 +105,13 @@ class Analyst:
         steps = _Steps(
             request, source, (self._scene_bench if isinstance(subject, Scene) else self._file_bench)(source.image)
         )
-        yield from steps.threshold_drawn_methods()
-        steps.fuse()
-        steps.explain()
-        steps.touch_up(quick=True)
-        yield from steps.score()
-        if steps.analysis.marks or not steps.rest_is_at_hand:
+        provisional = request.dragging and bool(request.marks or request.settings.cleaning.needs_shapes)
+        yield from steps.make_what_is_drawn(provisional)
+        if provisional or not steps.rest_is_at_hand:
             yield steps.analysis
             yield AFTER_THE_FRAME
-        steps.touch_up(quick=False)
+        if provisional:
+            yield from steps.make_what_is_drawn(provisional=False)
         yield from steps.threshold_other_methods()
         steps.finish()
         yield steps.analysis
@@ -131,18 +130,28 @@ class _Steps:
         self._grey = for_channel(settings, "grey") if settings.fuse else settings
         self.analysis = Analysis(source, settings, self._look, {})
 
-    def threshold_drawn_methods(self) -> Iterator[None]:
+    def make_what_is_drawn(self, provisional: bool) -> Iterator[None]:
+        cleans = not (provisional and self._request.settings.cleaning.needs_shapes)
+        yield from self.threshold_drawn_methods(cleans)
+        self.fuse(cleans)
+        self.explain()
+        self.touch_up(quick=provisional)
+        yield from self.score()
+        self._add(provisional=provisional)
+
+    def threshold_drawn_methods(self, cleans: bool) -> Iterator[None]:
         settings, results = self._request.settings, {}
         for method in drawn_methods(settings, self._look):
             cleaned = self._look.view == "compare" or (method == settings.method and not settings.fuse)
-            results[method] = self._pipeline.result(self._grey.for_method(method), cleaned, tolerant=True)
+            results[method] = self._pipeline.result(self._grey.for_method(method), cleaned and cleans, tolerant=True)
             yield None
         remedy = None if settings.clip or settings.value_range else self._pipeline.histogram(self._grey).remedy
         self._add(results=results, remedy=remedy)
 
-    def fuse(self) -> None:
+    def fuse(self, cleans: bool) -> None:
         if (settings := self._request.settings).fuse:
             direct = self._pipeline.result(replace(self._grey, method="otsu"), tolerant=True)
+            settings = settings if cleans else settings.reset(in_stages(Stage.OBJECTS))
             self._add(fusion=self._pipeline.fusion(settings, tolerant=True), direct=direct)
 
     def explain(self) -> None:
@@ -161,7 +170,7 @@ class _Steps:
         if (marks := self._request.marks) and not self._look.shuffled:
             touched = self._pipeline.touched_up(self.analysis.fusion or self.analysis.result, marks, quick)
             assert touched.touch_ups is not None
-            _ = touched.touch_ups.notes  # they take counting, which the GUI thread must not do
+            _ = touched.touch_ups.notes, touched.parted  # they take counting, which the GUI thread must not do
             self._add(marks=marks, marked=self._bench.marked(marks, self.analysis.result.plane), touched=touched)
 
     def score(self) -> Iterator[None]:

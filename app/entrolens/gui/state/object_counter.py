@@ -1,14 +1,23 @@
 """Counting and measuring the objects of the mask that is shown. It waits for a pause, so a drag is not slowed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from entrolens.core.masks.objects import MaskOf, ObjectTable, count_objects
+from entrolens.core.masks.objects import ObjectTable, count_objects, objects_of
+from entrolens.core.masks.splitting import clumps
+from entrolens.core.pixels.channels import channel_of
+from entrolens.core.settings import Stage
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
 _PAUSE = 150  # ms
+
+
+@dataclass(frozen=True)
+class _Clumps:
+    count: int
 
 
 class ObjectCounter(QObject):
@@ -22,6 +31,7 @@ class ObjectCounter(QObject):
         self._worker.in_background = True
         self._mask: object = None
         self.count: int | None = None
+        self.clumps: int | None = None  # looked for only while the Objects step is open, and nothing is split
         self.object_table: ObjectTable | None = None  # only while the table is in view
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self._count)
@@ -42,31 +52,47 @@ class ObjectCounter(QObject):
             analysis.final.cleaned,
             analysis.marks,
         )
-        if mask != self._mask:
+        if analysis.provisional or mask != self._mask:
             known = None if analysis.touched else analysis.final.objects  # touch-ups would have it read every pixel
-            self._mask, self.count, self.object_table = mask, known, None
+            self._mask, self.count, self.object_table = None if analysis.provisional else mask, known, None
+            self.clumps = None
             if self._worker.busy:
                 self._worker.cancel()
             self.counted.emit()
-        if self.count is None or (self.object_table is None and _shows_table(analysis)):
+        if analysis.provisional:
+            self._timer.stop()
+        elif (
+            self.count is None
+            or (self.object_table is None and _shows_table(analysis))
+            or (self.clumps is None and _may_split(analysis))
+        ):
             self._timer.start()
 
     def _count(self) -> None:
-        def work() -> Iterator[int | ObjectTable]:
+        def work() -> Iterator[int | ObjectTable | _Clumps]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield ObjectTable(MaskOf(analysis.final), analysis.source.image, readable=True).measured()
+                yield ObjectTable(objects_of(analysis.final), analysis.source.image, readable=True).measured()
             else:
                 yield count_objects(analysis.final)
+            if _may_split(analysis):
+                yield _Clumps(clumps(analysis.final.mask(), channel_of(analysis.source.image.pixels, "grey")))
 
         if (analysis := self._session.analysis) is not None:
             self._worker.submit("Counting objects", work, self._deliver)
 
-    def _deliver(self, found: int | ObjectTable) -> None:
-        self.count, self.object_table = (
-            (found.count, found) if isinstance(found, ObjectTable) else (found, self.object_table)
-        )
+    def _deliver(self, found: int | ObjectTable | _Clumps) -> None:
+        if isinstance(found, _Clumps):
+            self.clumps = found.count
+        elif isinstance(found, ObjectTable):
+            self.count, self.object_table = found.count, found
+        else:
+            self.count = found
         self.counted.emit()
+
+
+def _may_split(analysis: Analysis) -> bool:
+    return analysis.look.step == Stage.OBJECTS and not analysis.settings.split
 
 
 def _shows_table(analysis: Analysis) -> bool:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakSet
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.memo import Memo
@@ -50,6 +51,7 @@ class Session(QObject):
         self.runner = AnalysisRunner(self.workers)
         self._in_effect = Memo(in_effect)  # every control asks at each step of a drag
         self._shown: _State | None = None
+        self._waiting: Callable[[Analysis], object] | None = None
         self.workers.failed.connect(self.failed)
         self.runner.computed.connect(self._deliver)
         self.runner.given_up.connect(self._back_to_what_is_shown)
@@ -193,6 +195,14 @@ class Session(QObject):
         if len(after) != len(before) or (after.is_object != before.is_object).any():
             self.set_marks(after)
 
+    def with_exact_analysis(self, act: Callable[[Analysis], object]) -> None:
+        """At once, unless a drag's provisional frame is shown, which must never be saved."""
+        if self.analysis is not None and self.analysis.provisional:
+            self._waiting = act
+            self.informed.emit("Waiting for the mask to be finished.")
+        elif self.analysis is not None:
+            act(self.analysis)
+
     # Going back
 
     def undo(self) -> None:
@@ -250,12 +260,15 @@ class Session(QObject):
     def _refresh(self) -> None:
         self.settings, self.look = with_only(REGISTRY, self.settings, self.look)  # undo can bring back any
         if self.subject is not None:
-            self.runner.request(Request(self.subject, self.effective, self.look, self.marks))
+            self.runner.request(Request(self.subject, self.effective, self.look, self.marks, self.history.dragging))
         self.edited.emit()
 
     def _deliver(self, analysis: Analysis) -> None:
         self._shown = self._state
         self.computed.emit(analysis)
+        if self._waiting is not None and not analysis.provisional:
+            QTimer.singleShot(0, self, partial(self.with_exact_analysis, self._waiting))
+            self._waiting = None
 
     def _back_to_what_is_shown(self) -> None:
         """After a cancel or a failure the controls must not claim what the views never got."""

@@ -67,6 +67,7 @@ class Request:
     settings: Settings
     look: Look
     marks: Marks | None = None
+    dragging: bool = field(default=False, compare=False)
     revision: int = field(default_factory=lambda: REGISTRY.revision)
 
     @cached_property

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from entrolens.core.pixels.region import SHAPES, Region
 from entrolens.core.settings import DECLARED
-from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Switch
+from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Strength, Switch
 from entrolens.gui.kit.fields import NumberBox
 from entrolens.gui.kit.number_line import NumberLine
-from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, set_checked, set_tip
+from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, holding, row, set_checked, set_tip
 from entrolens.gui.state.session import Session
 from entrolens.gui.steps.channel import ChannelChooser
 
@@ -38,6 +38,8 @@ def control_for(name: str, session: Session) -> Control:
     match declared.kind:
         case Switch(sides=sides):
             control = _switch(declared.label, sides, change)
+        case Strength() as kind:
+            control = _strength(declared.label, kind, change)
         case Number() as kind:
             control = _number(declared.label, kind, declared.default, declared.automatic, change)
         case Choice(options=options):
@@ -79,6 +81,27 @@ def _number(label: str, kind: Number, default: Any, automatic: Any, change: Call
 
     box.valueChanged.connect(typed)
     return Control(box, lambda value: box.show_value((value or automatic or 0) * factor), label)
+
+
+def _strength(label: str, kind: Strength, change: Callable[[Any], None]) -> Control:
+    """A tick, and once it is on a box for how much."""
+    tick, box = (
+        check_box(label, change),
+        NumberBox(f"{label}, strength", kind.step, kind.high, kind.decimals, kind.step),
+    )
+    box.setMinimumWidth(_LEAST_WIDTH)
+    box.valueChanged.connect(change)
+    both = holding(row(tick, (box, 1)))
+    both.setFocusProxy(tick)
+    set_tip(tick, "Part objects that touch")
+    set_tip(box, "A higher strength cuts more readily")
+
+    def show(value: float) -> None:
+        set_checked(tick, bool(value))
+        box.setVisible(bool(value))
+        box.show_value(value or 1)
+
+    return Control(both, show, "")
 
 
 def _drop_down(label: str, options: dict[Any, str], change: Callable[[Any], None]) -> Control:

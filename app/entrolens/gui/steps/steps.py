@@ -17,6 +17,7 @@ from entrolens.gui.kit.widgets import (
     check_box,
     column,
     holding,
+    label,
     row,
     scrolling,
     set_checked,
@@ -122,10 +123,18 @@ class ObjectsStep(Step):
         self.table, self.save = actions.button("side-objects", "Table"), actions.button("save-objects", "Save table…")
         self.foot.insertWidget(0, self.table)
         self.foot.insertWidget(1, self.save)
+        self.hint = label(wrap=True, muted=True)
+        self.hint.setMinimumWidth(1)
+        self.hint.hide()
+        self.contents.addWidget(self.hint)
         counter.counted.connect(self._show_count)
 
     def _show_count(self) -> None:
         self.state.setText("…" if self._counter.count is None else f"{self._counter.count:,}")
+        if clumps := self._counter.clumps:
+            which = "One object looks like a clump" if clumps == 1 else f"{clumps:,} objects look like clumps"
+            self.hint.setText(f"{which}, so the count may be too low. Try Split touching.")
+        self.hint.setVisible(bool(clumps))
 
 
 class StepsPanel(QWidget):

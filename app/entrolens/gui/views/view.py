@@ -15,12 +15,16 @@ from entrolens.core.pixels.extremes import display_span
 from entrolens.core.pixels.image import is_colour
 from entrolens.core.pixels.local import RULES
 from entrolens.core.pixels.plane import Plane
+from entrolens.core.settings import Stage
 from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.pictures import (
     ONLY_FIRST,
     ONLY_SECOND,
+    TINT,
+    Borders,
     Classes,
     Disagreement,
+    Dropped,
     Original,
     Outline,
     Picture,
@@ -131,7 +135,7 @@ def result_pictures(analysis: Analysis, result: Result) -> list[Picture]:
     layers = layers_of(result, analysis, under_overlay(analysis))
     if truth is not None and shows_errors(analysis, result):
         errors = Disagreement(result, truth.mask, look.opacity if look.overlay else None, truth.known)
-        layers = [layers[0], errors, *layers[1:][: look.outline]] if look.overlay else [errors]
+        layers = [layers[0], errors, *layers[1 if look.outline else 2 :]] if look.overlay else [errors]
     if result.touch_ups is not None and look.touch_ups_apart:
         layers.append(TouchedUp(result.touch_ups))
     return veiled(layers, result.plane)
@@ -140,9 +144,20 @@ def result_pictures(analysis: Analysis, result: Result) -> list[Picture]:
 def layers_of(result: Result | ColourResult, analysis: Analysis, behind: Original) -> list[Picture]:
     look = analysis.look
     if not look.overlay:
-        return [Classes(result, None, look.black_on_white)]
+        return [Classes(result, None, look.black_on_white), *_borders(result, TINT)]
     tint = tint_for(behind.pixels)
-    return [behind, Outline(result, tint) if look.outline else Classes(result, look.opacity, tint=tint)]
+    mask = Outline(result, tint) if look.outline else Classes(result, look.opacity, tint=tint)
+    dropped = result.cleaned.dropped if result.cleaned and look.step == Stage.OBJECTS else None
+    return [
+        behind,
+        mask,
+        *([Dropped(dropped)] if dropped else []),
+        *_borders(result, tint if look.outline else "white"),
+    ]
+
+
+def _borders(result: Result | ColourResult, colour: str) -> list[Picture]:
+    return [Borders(result.parted, colour)] if result.parted else []
 
 
 def final_pictures(analysis: Analysis) -> list[Picture]:

@@ -1,0 +1,55 @@
+"""The fourth step, by real clicks."""
+
+import pytest
+
+from entrolens.gui.canvas.pictures import Borders, Dropped
+from entrolens.gui.startup.application import settle
+from tests.core.masks.test_cleaning import SCENE
+from tests.support import save
+
+
+@pytest.fixture
+def counting(user, tmp_path):
+    user.command("open", save(tmp_path / "shapes.png", SCENE))
+    user.session.change(method="otsu")
+    user.command("overlay")
+    user.session.show(step="objects")
+    settle(user.window, fully=True)
+    return user
+
+
+def drawn_kinds(user):
+    return {type(picture) for picture in user.window.views.explore.picture.result.pictures}
+
+
+def test_a_clump_is_pointed_out_and_a_tick_splits_it(counting):
+    step = counting.window.steps.objects
+    assert step.state.text() == "7" and "One object looks like a clump" in step.hint.text() and step.hint.isVisible()
+    counting.click(step.controls["split"].widget.focusProxy())
+    settle(counting.window, fully=True)
+    assert step.state.text() == "8" and step.hint.isHidden() and Borders in drawn_kinds(counting)
+
+
+def test_dropped_objects_show_while_the_step_is_open(counting):
+    counting.session.change(drop_edge=True)
+    settle(counting.window)
+    assert Dropped in drawn_kinds(counting)
+    counting.session.show(step="threshold")
+    settle(counting.window)
+    assert Dropped not in drawn_kinds(counting)
+
+
+def test_a_drag_shows_its_frame_first_and_only_the_finished_mask_is_handed_on(counting):
+    session, seen, handed = counting.session, [], []
+    session.change(split=True)
+    settle(counting.window)
+
+    def follow(analysis):
+        seen.append((analysis.provisional, analysis.final.objects))
+        if analysis.provisional:
+            session.with_exact_analysis(lambda exact: handed.append(exact.final.objects))
+
+    session.computed.connect(follow)
+    session.set_manual((120,), dragging=True)
+    settle(counting.window, fully=True)
+    assert (seen, handed) == ([(True, None), (False, 8)], [8])
