@@ -53,3 +53,14 @@ def test_a_drag_shows_its_frame_first_and_only_the_finished_mask_is_handed_on(co
     session.set_manual((120,), dragging=True)
     settle(counting.window, fully=True)
     assert (seen, handed) == ([(True, None), (False, 8)], [8])
+
+
+def test_a_typed_pixel_size_reaches_the_table_and_a_wrong_one_is_refused(counting):
+    line = counting.window.steps.objects.controls["pixel_size"].widget
+    counting.command("side-objects")
+    counting.type(line, "0.5 µm")
+    settle(counting.window, fully=True)
+    columns = counting.window.counter.object_table.columns
+    assert line.text() == "0.5 um" and (columns["area"] == columns["pixels"] / 4).all()
+    counting.type(line, "half")
+    assert "Pixel size must be like" in counting.notice and line.text() == "0.5 um"

@@ -122,7 +122,9 @@ class Pipeline:
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
         notes = (*self.image.notes, *self._notes(settings, whole, used))
         sides, selection = (settings.dark, settings.object_is_low), self.selection(settings)
-        result = stages.result[method.id](plane, used, seen, choice, settings.manual, *sides, notes, selection)
+        result = stages.result[method.id](
+            plane, used, seen, choice, settings.manual, *sides, notes, selection, settings.pixel_size
+        )
         if not (cleaned and settings.cleans):
             return result
         tidy = stages.cleaned[method.id](
@@ -280,6 +282,7 @@ def _conclude(
     object_is_low: bool,
     notes: tuple[str, ...],
     selection: Bools | None,
+    pixel_size: str | None,
 ) -> Result:
     if manual:
         thresholds = tuple(storable(value, plane.pixels.dtype) for value in manual)
@@ -292,7 +295,20 @@ def _conclude(
         else:
             bright = int(histogram.counts[choice.levels[0 if object_is_low else -1] + 1 :].sum())
         area = plane.size - bright if object_is_low else bright
-    return Result(thresholds, notes, plane, histogram, seen, choice, dark, object_is_low, bool(manual), area, selection)
+    return Result(
+        thresholds,
+        notes,
+        plane,
+        histogram,
+        seen,
+        choice,
+        dark,
+        object_is_low,
+        bool(manual),
+        area,
+        selection,
+        pixel_size,
+    )
 
 
 def _cleaned(

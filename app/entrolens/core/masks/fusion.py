@@ -47,6 +47,10 @@ class ColourResult:
         return self.parted.objects if self.parted else None
 
     @property
+    def pixel_size(self) -> str | None:
+        return self.channels[0].pixel_size
+
+    @property
     def notes(self) -> tuple[str, ...]:
         own = dict.fromkeys(note for channel in self.channels for note in channel.notes)
         return (*own, *(self.touch_ups.notes if self.touch_ups else ()))

@@ -36,6 +36,7 @@ class Result:
     manual: bool
     area: int  # of the object, before any cleaning or touch-up
     selection: Bools | None  # where marks may make object: also in a surround, or where the channel has no value
+    pixel_size: str | None = None  # the setting, for whatever measures or saves this result
     cleaned: Cleaned | None = None
     touch_ups: TouchUps | None = None
 

@@ -1,6 +1,7 @@
 """How large a pixel is in the world."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +19,7 @@ class Calibration:
     unit: str = ""  # empty where the size is not known
     spacing: float | None = None  # between slices, in `unit`
     interval: float | None = None  # between frames, in seconds
+    is_stated: bool = False  # by the user, so that it counts even if it equals a screen's
     map_tags: tuple[tuple[Any, ...], ...] = ()  # a GeoTIFF's (code, type, count, value)
 
     @classmethod
@@ -44,7 +46,20 @@ class Calibration:
     @property
     def is_measured(self) -> bool:
         """Programs write a screen's resolution when they know none."""
-        return bool(self.unit) and not (self.dpi and all(round(one) in _SCREEN_DPI for one in self.dpi))
+        return (
+            self.is_stated or bool(self.unit) and not (self.dpi and all(round(one) in _SCREEN_DPI for one in self.dpi))
+        )
+
+    def with_pixel_size(self, text: str) -> "Calibration":
+        """A file's spacing of slices stays, unless the text gives one."""
+        (width, *others), unit = _sizes_and_unit(text)
+        spacing = None
+        if len(others) > 1:
+            spacing = others[1]
+        elif self.spacing and self.unit in _METRES:
+            spacing = self.spacing * _METRES[self.unit] / _METRES[unit]
+        height = others[0] if others else width
+        return replace(self, width=width, height=height, unit=unit, spacing=spacing, is_stated=True)
 
     def transposed(self) -> "Calibration":
         return replace(self, width=self.height, height=self.width)
@@ -72,6 +87,25 @@ class Calibration:
 
 
 UNCALIBRATED = Calibration()
+
+
+def checked_pixel_size(name: str, value: Any) -> str:
+    """In one spelling, which is ASCII so that any shell takes it."""
+    sizes, unit = _sizes_and_unit(value)
+    return " x ".join(f"{size:.12g}" for size in sizes) + " " + {"µm": "um", "Å": "angstrom"}.get(unit, unit)
+
+
+def _sizes_and_unit(text: Any) -> tuple[list[float], str]:
+    found = re.fullmatch(r"(.*[\d.])\s*([^\W\d]+)", text.strip()) if isinstance(text, str) else None
+    unit = _SPELLINGS.get(found[2].lower(), found[2]) if found else ""
+    words = re.split("[x×]", found[1]) if found and "-" not in re.sub("[eE]-", "", found[1]) else []
+    sizes = [size for size in map(_positive, words) if size]
+    if unit not in _METRES or not 1 <= len(sizes) == len(words) <= 3:
+        raise ValueError(
+            f"pixel_size must be like '0.25 um', or width x height x slice spacing as in '0.25 x 0.25 x 2 um', "
+            f"in nm, um, mm, cm, m, inch or angstrom; not {text!r}"
+        )
+    return sizes, unit
 
 
 def in_micrometres(length: Any, unit: str) -> float | None:

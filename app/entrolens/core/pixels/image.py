@@ -1,7 +1,7 @@
 """The image that every other part works on."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,13 @@ def valid_or_none(image: Image) -> Bools | None:
 
 def origin_of(image: Image) -> Origin:
     return image._origin
+
+
+def with_pixel_size(image: Image, pixel_size: str | None) -> Image:
+    if pixel_size is None:
+        return image
+    calibration = image._origin.calibration.with_pixel_size(pixel_size)
+    return replace(image, _origin=replace(image._origin, calibration=calibration))
 
 
 def pooled_pages(image: Image) -> Iterator[Image]:

@@ -8,6 +8,7 @@ from entrolens.core.basics import checks
 from entrolens.core.choosing.method import Method
 from entrolens.core.masks.cleaning import Cleaning
 from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
+from entrolens.core.pixels.calibration import checked_pixel_size
 from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
 from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
@@ -190,6 +191,12 @@ class Settings:
         Stage.OBJECTS, False, Switch(), "Drop objects at the edge",
         "Drop objects that touch the edge of the image, of the region or of a surround",
     )
+    pixel_size: str | None = setting(
+        Stage.OBJECTS, None, Text("SIZE", checked_pixel_size), "Pixel size",
+        "The scale of measures and saved images, in place of the file's: 0.25 um, "
+        "or with a pixel's height and the slices' spacing 0.25 x 0.25 x 2 um",
+        Trait.ONE_IMAGE,
+    )
     # fmt: on
 
     def changed(self, /, **changes: Any) -> "Settings":
@@ -330,7 +337,7 @@ def all_names() -> tuple[str, ...]:
 
 
 # A step of q asks for these once for every method, so they are looked up here.
-_PREPARING, _CLEANING = in_stages(Stage.PREPARE), in_stages(Stage.OBJECTS)
+_PREPARING, _CLEANING = in_stages(Stage.PREPARE), tuple(one.name for one in fields(Cleaning))
 _NOT_BY_HAND = {name: DECLARED[name].default for name in having(Trait.BY_HAND)}
 # None is taken for "off" where that is the default, and for an amount whose default is 0.0.
 _MAY_BE_NONE = {name for name, one in DECLARED.items() if one.default is None or isinstance(one.default, float)}

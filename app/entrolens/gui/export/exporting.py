@@ -241,7 +241,7 @@ class Exporter(QObject):
         self._worker.submit(f"Saving {target[0].name}", write, self._session.informed.emit, writes=True)
 
     def _save_pixels(self, analysis: Analysis, what: str, formats: Sequence[str], pixels: Callable[[], Array]) -> None:
-        calibration = origin_of(analysis.source.image).calibration
+        calibration = origin_of(analysis.scaled_image).calibration
         self._save(analysis, what, formats, lambda path: encode_image(pixels(), path, calibration))
 
     def _inputs(self, analysis: Analysis | None) -> list[Path]:

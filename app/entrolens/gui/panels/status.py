@@ -83,7 +83,7 @@ class StatusBar(QStatusBar):
             analysis.source.title,
             size_text(image.pixels.shape),
             f"{bits} {'RGB' if is_colour(image) else 'grey'}",
-            str(origin_of(image).calibration),
+            str(origin_of(analysis.scaled_image).calibration),
         )
         self._description = " · ".join(filter(None, facts))
         if (notes := _notes_of(analysis)) != self.notes:

@@ -14,7 +14,7 @@ from entrolens.core.masks.marks import MarkedValues, Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel, selection_key
-from entrolens.core.pixels.image import Image
+from entrolens.core.pixels.image import Image, with_pixel_size
 from entrolens.core.scoring.scores import Score, Truth
 from entrolens.core.settings import Settings, Stage, Trait, having, in_stages
 from entrolens.core.teaching.lab import MODELS, Scene, shuffled
@@ -51,6 +51,10 @@ class Analysis:
     @property
     def result(self) -> Result:
         return self.results[self.settings.method]
+
+    @property
+    def scaled_image(self) -> Image:
+        return with_pixel_size(self.source.image, self.settings.pixel_size)
 
     @property
     def strokes(self) -> Marks | None:

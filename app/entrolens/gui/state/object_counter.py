@@ -51,6 +51,7 @@ class ObjectCounter(QObject):
             analysis.settings.fuse,
             analysis.final.cleaned,
             analysis.marks,
+            analysis.settings.pixel_size,
         )
         if analysis.provisional or mask != self._mask:
             known = None if analysis.touched else analysis.final.objects  # touch-ups would have it read every pixel
@@ -72,7 +73,7 @@ class ObjectCounter(QObject):
         def work() -> Iterator[int | ObjectTable | _Clumps]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield ObjectTable(objects_of(analysis.final), analysis.source.image, readable=True).measured()
+                yield ObjectTable(objects_of(analysis.final), analysis.scaled_image, readable=True).measured()
             else:
                 yield count_objects(analysis.final)
             if _may_split(analysis):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from entrolens.core.pixels.region import SHAPES, Region
 from entrolens.core.settings import DECLARED
 from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Strength, Switch
-from entrolens.gui.kit.fields import NumberBox
+from entrolens.gui.kit.fields import Line, NumberBox
 from entrolens.gui.kit.number_line import NumberLine
 from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, holding, row, set_checked, set_tip
 from entrolens.gui.state.session import Session
@@ -135,4 +135,25 @@ def _region(session: Session) -> Control:
     return Control(choice, lambda region: setattr(choice, "value", region and region.shape), label)
 
 
-_MADE_TO_MEASURE = {"channel": _channel, "region": _region}
+def _pixel_size(session: Session) -> Control:
+    declared, line = DECLARED["pixel_size"], Line()
+    line.setAccessibleName(declared.label)
+    line.setPlaceholderText("the file's")
+    line.setMinimumWidth(_LEAST_WIDTH)
+    set_tip(line, declared.help)
+
+    def show(value: str | None) -> None:
+        line.setText(value or "")
+        line.is_typing = False
+
+    def read() -> None:
+        typed = line.text().strip() or None
+        show(session.settings.pixel_size)
+        session.change(pixel_size=typed)
+
+    line.textEdited.connect(lambda: setattr(line, "is_typing", True))
+    line.editingFinished.connect(read)
+    return Control(line, show, declared.label)
+
+
+_MADE_TO_MEASURE = {"pixel_size": _pixel_size, "channel": _channel, "region": _region}
