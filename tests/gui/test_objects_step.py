@@ -1,6 +1,8 @@
 """The fourth step, by real clicks."""
 
 import pytest
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QAbstractButton, QInputDialog
 
 from entrolens.gui.canvas.pictures import Borders, Dropped
 from entrolens.gui.startup.application import settle
@@ -56,7 +58,7 @@ def test_a_drag_shows_its_frame_first_and_only_the_finished_mask_is_handed_on(co
 
 
 def test_a_typed_pixel_size_reaches_the_table_and_a_wrong_one_is_refused(counting):
-    line = counting.window.steps.objects.controls["pixel_size"].widget
+    line = counting.window.steps.objects.controls["pixel_size"].widget.focusProxy()
     counting.command("side-objects")
     counting.type(line, "0.5 µm")
     settle(counting.window, fully=True)
@@ -64,3 +66,12 @@ def test_a_typed_pixel_size_reaches_the_table_and_a_wrong_one_is_refused(countin
     assert line.text() == "0.5 um" and (columns["area"] == columns["pixels"] / 4).all()
     counting.type(line, "half")
     assert "Pixel size must be like" in counting.notice and line.text() == "0.5 um"
+
+
+def test_a_line_along_a_scale_bar_sets_the_pixel_size(counting, monkeypatch):
+    canvas = counting.window.views.explore.picture.result
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_: ("50 µm", True))
+    counting.click(counting.window.steps.objects.controls["pixel_size"].widget.findChild(QAbstractButton))
+    counting.drag(canvas, canvas.from_image(QPointF(20, 20)), canvas.from_image(QPointF(180, 140)))
+    size, unit = counting.session.settings.pixel_size.split()
+    assert (float(size), unit) == (pytest.approx(0.25, 0.01), "um") and counting.session.tools.in_hand == "pan"

@@ -46,9 +46,8 @@ class Calibration:
     @property
     def is_measured(self) -> bool:
         """Programs write a screen's resolution when they know none."""
-        return (
-            self.is_stated or bool(self.unit) and not (self.dpi and all(round(one) in _SCREEN_DPI for one in self.dpi))
-        )
+        is_a_screens = self.dpi and all(round(one) in _SCREEN_DPI for one in self.dpi)
+        return self.is_stated or (bool(self.unit) and not is_a_screens)
 
     def with_pixel_size(self, text: str) -> "Calibration":
         """A file's spacing of slices stays, unless the text gives one."""
@@ -93,6 +92,15 @@ def checked_pixel_size(name: str, value: Any) -> str:
     """In one spelling, which is ASCII so that any shell takes it."""
     sizes, unit = _sizes_and_unit(value)
     return " x ".join(f"{size:.12g}" for size in sizes) + " " + {"µm": "um", "Å": "angstrom"}.get(unit, unit)
+
+
+def pixel_size_along(length: str, pixels: float) -> str:
+    """From a line of so many pixels, whose true length is like "10 um"."""
+    try:
+        (size,), unit = _sizes_and_unit(length)
+    except ValueError:
+        raise ValueError(f"A length is a number and a unit, like 10 um or 5 cm; not {length!r}.") from None
+    return f"{size / pixels:.4g} {unit}"  # no hand draws more exactly
 
 
 def _sizes_and_unit(text: Any) -> tuple[list[float], str]:

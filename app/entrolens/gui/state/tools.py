@@ -15,6 +15,7 @@ class Tool(StrEnum):
     RECTANGLE = "rectangle"
     ELLIPSE = "ellipse"
     POLYGON = "polygon"
+    RULER = "ruler"
 
 
 BRUSHES = {Tool.OBJECT: OBJECT, Tool.BACKGROUND: BACKGROUND, Tool.ERASER: UNMARKED}
@@ -31,6 +32,7 @@ HINTS = {
     Tool.RECTANGLE: "Rectangle: drag from one corner to the opposite one. Esc stops.",
     Tool.ELLIPSE: "Ellipse: drag from one corner of its box to the opposite one. Esc stops.",
     Tool.POLYGON: "Polygon: click each corner, and double-click the last. Esc stops.",
+    Tool.RULER: "Ruler: drag along a scale bar, or anything of a known length. Esc stops.",
 }
 
 

@@ -11,8 +11,9 @@ from entrolens.core.settings import DECLARED
 from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Strength, Switch
 from entrolens.gui.kit.fields import Line, NumberBox
 from entrolens.gui.kit.number_line import NumberLine
-from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, holding, row, set_checked, set_tip
+from entrolens.gui.kit.widgets import DropDown, Tabs, check_box, holding, icon_button, row, set_checked, set_tip
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.steps.channel import ChannelChooser
 
 _USUAL_LEVELS = (None, 16, 32, 64, 128, 256, 1024, 4096, "all")  # Pal and Pal (1991) use 32
@@ -153,7 +154,10 @@ def _pixel_size(session: Session) -> Control:
 
     line.textEdited.connect(lambda: setattr(line, "is_typing", True))
     line.editingFinished.connect(read)
-    return Control(line, show, declared.label)
+    ruler = icon_button("ruler", "Measure it along a scale bar", lambda: session.take_tool(Tool.RULER))
+    both = holding(row((line, 1), ruler, spacing=2))
+    both.setFocusProxy(line)
+    return Control(both, show, declared.label)
 
 
 _MADE_TO_MEASURE = {"pixel_size": _pixel_size, "channel": _channel, "region": _region}

@@ -1,11 +1,12 @@
 """Explore's picture, with its bar above and a stack's sliders below."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QInputDialog, QWidget
 
+from entrolens.core.pixels.calibration import pixel_size_along
 from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.pictures import Picture, veiled, with_marks
-from entrolens.gui.canvas.region_canvas import RegionCanvas
+from entrolens.gui.canvas.ruler_canvas import RulerCanvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.actions import Actions
 from entrolens.gui.kit.theme import Themes
@@ -32,8 +33,8 @@ class PictureCard(QFrame):
     def __init__(self, session: Session, viewport: Viewport, themes: Themes, actions: Actions) -> None:
         super().__init__()
         self.setObjectName("card")
-        self._viewport, self._themes = viewport, themes
-        self.original, self.plane, self.result = self._all = [RegionCanvas(viewport, themes, session) for _ in range(3)]
+        self._session, self._viewport, self._themes = session, viewport, themes
+        self.original, self.plane, self.result = self._all = [RulerCanvas(viewport, themes, session) for _ in range(3)]
         self._row = row(*self._all, spacing=4)
         self.canvases, self.bar = holding(self._row), PictureBar(session, actions)
         # The canvases without their captions and keys, which whatever floats over the picture must leave clear.
@@ -46,6 +47,7 @@ class PictureCard(QFrame):
         self.setLayout(self.pages_place)
         for canvas in self._all:
             canvas.region_drawn.connect(lambda region: session.change(region=region))
+            canvas.line_drawn.connect(self._ask_length)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -90,6 +92,15 @@ class PictureCard(QFrame):
                 detail += f" · {METRICS[look.metric].label} {METRICS[look.metric].text(getattr(score, look.metric))}"
             colour = self._themes.now.hue(result.method)
             self.result.present(marked(result_pictures(analysis, result)), title, detail, colour, key)
+
+    def _ask_length(self, pixels: float) -> None:
+        question = f"The line is {pixels:,.1f} pixels long. How long is it really, such as 10 um or 5 cm?"
+        length, is_answered = QInputDialog.getText(self, "Pixel size", question)
+        if is_answered:
+            try:
+                self._session.change(pixel_size=pixel_size_along(length, pixels))
+            except ValueError as error:
+                self._session.failed.emit(str(error))
 
     def _arrange(self) -> None:
         """Side by side, or above each other where that makes the images larger."""
