@@ -1,5 +1,6 @@
 """The fourth step, by real clicks."""
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QAbstractButton, QInputDialog
@@ -75,3 +76,18 @@ def test_a_line_along_a_scale_bar_sets_the_pixel_size(counting, monkeypatch):
     counting.drag(canvas, canvas.from_image(QPointF(20, 20)), canvas.from_image(QPointF(180, 140)))
     size, unit = counting.session.settings.pixel_size.split()
     assert (float(size), unit) == (pytest.approx(0.25, 0.01), "um") and counting.session.tools.in_hand == "pan"
+
+
+def test_sizes_are_dragged_on_a_histogram_in_calibrated_units(counting):
+    plot = counting.window.steps.objects.sizes
+    counting.session.change(pixel_size="0.5 um")
+
+    def drag_to(area):
+        settle(counting.window, fully=True)
+        counting.drag(plot, *[plot.to_widget(np.log10(area), 0.5)] * 2)
+        settle(counting.window, fully=True)
+
+    drag_to(400)
+    assert plot.heading == "Area, µm²" and counting.session.settings.max_size == pytest.approx(1600, 0.03)
+    drag_to(140)
+    assert counting.session.settings.min_size == pytest.approx(560, 0.03) and counting.window.counter.count == 4

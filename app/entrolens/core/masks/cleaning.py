@@ -48,6 +48,7 @@ class Cleaned:
     width: int
     area: int
     objects: int
+    sizes: Array | None = None  # of all objects, the dropped ones too
     dropped: "Cleaned | None" = None  # what the filters took
     parted: Parted | None = None
     part: Callable[[Bools], Parted] | None = None  # splits a touched-up mask in the same way
@@ -71,16 +72,18 @@ def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, b
     parts = Components(mask, through_corners=True)
     kept = parts.sizes >= cleaning.min_size
     left = mask if kept.all() else parts.painted(kept, False)
+    sizes = parts.sizes
     del parts
     part, parted = partial(_parted, pixels, cleaning.split) if cleaning.split else None, None
     if cleaning.needs_shapes:
         whole = Labelled.of_labels(split(left, _grey(pixels), cleaning.split)) if part else Labelled.of_mask(left)
+        sizes = np.concatenate([sizes[~kept], whole.sizes])
         if not (kept := _passing(whole, cleaning, bounds)).all():
             left = whole.painted(kept, False)
         parted = _with_borders(whole.keeping(kept)) if part else None
     dropped = None if left is mask else packed(mask & ~left, 0)
     area = int(np.count_nonzero(left))
-    return Cleaned(np.packbits(left, axis=1), left.shape[1], area, int(kept.sum()), dropped, parted, part)
+    return Cleaned(np.packbits(left, axis=1), left.shape[1], area, int(kept.sum()), sizes, dropped, parted, part)
 
 
 def packed(mask: Bools, objects: int) -> Cleaned:

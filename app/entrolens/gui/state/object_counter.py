@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from entrolens.core.basics.arrays import Array
 from entrolens.core.masks.objects import ObjectTable, count_objects, objects_of
 from entrolens.core.masks.splitting import clumps
 from entrolens.core.pixels.channels import channel_of
@@ -16,8 +17,11 @@ _PAUSE = 150  # ms
 
 
 @dataclass(frozen=True)
-class _Clumps:
-    count: int
+class Survey:
+    """What the Objects step shows while it is open."""
+
+    sizes: Array  # of the method's objects, the dropped ones too
+    clumps: int  # none once they are split
 
 
 class ObjectCounter(QObject):
@@ -31,7 +35,7 @@ class ObjectCounter(QObject):
         self._worker.in_background = True
         self._mask: object = None
         self.count: int | None = None
-        self.clumps: int | None = None  # looked for only while the Objects step is open, and nothing is split
+        self.survey: Survey | None = None
         self.object_table: ObjectTable | None = None  # only while the table is in view
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self._count)
@@ -56,7 +60,7 @@ class ObjectCounter(QObject):
         if analysis.provisional or mask != self._mask:
             known = None if analysis.touched else analysis.final.objects  # touch-ups would have it read every pixel
             self._mask, self.count, self.object_table = None if analysis.provisional else mask, known, None
-            self.clumps = None
+            self.survey = None
             if self._worker.busy:
                 self._worker.cancel()
             self.counted.emit()
@@ -65,26 +69,26 @@ class ObjectCounter(QObject):
         elif (
             self.count is None
             or (self.object_table is None and _shows_table(analysis))
-            or (self.clumps is None and _may_split(analysis))
+            or (self.survey is None and _shows_step(analysis))
         ):
             self._timer.start()
 
     def _count(self) -> None:
-        def work() -> Iterator[int | ObjectTable | _Clumps]:
+        def work() -> Iterator[int | ObjectTable | Survey]:
             assert analysis is not None
             if _shows_table(analysis):
                 yield ObjectTable(objects_of(analysis.final), analysis.scaled_image, readable=True).measured()
             else:
                 yield count_objects(analysis.final)
-            if _may_split(analysis):
-                yield _Clumps(clumps(analysis.final.mask(), channel_of(analysis.source.image.pixels, "grey")))
+            if _shows_step(analysis):
+                yield _survey(analysis)
 
         if (analysis := self._session.analysis) is not None:
             self._worker.submit("Counting objects", work, self._deliver)
 
-    def _deliver(self, found: int | ObjectTable | _Clumps) -> None:
-        if isinstance(found, _Clumps):
-            self.clumps = found.count
+    def _deliver(self, found: int | ObjectTable | Survey) -> None:
+        if isinstance(found, Survey):
+            self.survey = found
         elif isinstance(found, ObjectTable):
             self.count, self.object_table = found.count, found
         else:
@@ -92,8 +96,16 @@ class ObjectCounter(QObject):
         self.counted.emit()
 
 
-def _may_split(analysis: Analysis) -> bool:
-    return analysis.look.step == Stage.OBJECTS and not analysis.settings.split
+def _survey(analysis: Analysis) -> Survey:
+    final = analysis.final
+    sizes = final.cleaned.sizes if final.cleaned and final.cleaned.sizes is not None else objects_of(final).sizes
+    if analysis.settings.split:
+        return Survey(sizes, 0)
+    return Survey(sizes, clumps(final.mask(), channel_of(analysis.source.image.pixels, "grey")))
+
+
+def _shows_step(analysis: Analysis) -> bool:
+    return analysis.look.step == Stage.OBJECTS
 
 
 def _shows_table(analysis: Analysis) -> bool:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import channel_word
+from entrolens.core.pixels.image import origin_of
 from entrolens.core.scoring.scores import METRICS
 from entrolens.core.settings import DECLARED, Stage
 from entrolens.gui.kit.actions import Actions
@@ -25,7 +26,9 @@ from entrolens.gui.kit.widgets import (
     set_tip,
     tool_button,
 )
-from entrolens.gui.state.object_counter import ObjectCounter
+from entrolens.gui.plots.size_plot import SizePlot
+from entrolens.gui.state.analysis import Analysis
+from entrolens.gui.state.object_counter import ObjectCounter, Survey
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
 from entrolens.gui.steps.method_list import MethodList
@@ -117,7 +120,7 @@ class ThresholdStep(Step):
 
 
 class ObjectsStep(Step):
-    def __init__(self, session: Session, actions: Actions, counter: ObjectCounter) -> None:
+    def __init__(self, session: Session, themes: Themes, actions: Actions, counter: ObjectCounter) -> None:
         super().__init__(session, Stage.OBJECTS, "Cleaning the mask, and counting and measuring its objects")
         self._counter = counter
         self.table, self.save = actions.button("side-objects", "Table"), actions.button("save-objects", "Save table…")
@@ -126,12 +129,25 @@ class ObjectsStep(Step):
         self.hint = label(wrap=True, muted=True)
         self.hint.setMinimumWidth(1)
         self.hint.hide()
+        self.sizes = SizePlot(themes)
+        self.sizes.hide()
+        self.sizes.limited.connect(lambda name, pixels: session.change(**{name: pixels}))
+        self.contents.addWidget(self.sizes)
         self.contents.addWidget(self.hint)
         counter.counted.connect(self._show_count)
 
     def _show_count(self) -> None:
         self.state.setText("…" if self._counter.count is None else f"{self._counter.count:,}")
-        if clumps := self._counter.clumps:
+        if (survey := self._counter.survey) is not None and self.session.analysis is not None:
+            self._show_survey(survey, self.session.analysis)
+
+    def _show_survey(self, survey: Survey, analysis: Analysis) -> None:
+        """The last one stays until the next is ready, so that the step keeps its height."""
+        self.sizes.setVisible(survey.sizes.size > 0)
+        if survey.sizes.size:
+            limits = analysis.settings.min_size, analysis.settings.max_size
+            self.sizes.show_sizes(survey.sizes, origin_of(analysis.scaled_image).calibration, *limits)
+        if clumps := survey.clumps:
             which = "One object looks like a clump" if clumps == 1 else f"{clumps:,} objects look like clumps"
             self.hint.setText(f"{which}, so the count may be too low. Try Split touching.")
         self.hint.setVisible(bool(clumps))
@@ -142,7 +158,7 @@ class StepsPanel(QWidget):
         super().__init__()
         self._session = session
         self.image, self.prepare = ImageStep(session, actions), PrepareStep(session)
-        self.threshold, self.objects = ThresholdStep(session, themes), ObjectsStep(session, actions, counter)
+        self.threshold, self.objects = ThresholdStep(session, themes), ObjectsStep(session, themes, actions, counter)
         self.by_stage: dict[str, Step] = {
             step.stage: step for step in (self.image, self.prepare, self.threshold, self.objects)
         }
