@@ -180,7 +180,7 @@ class Session(QObject):
             self.show(
                 view="suggestions" if self.look.view == "suggestions" else "explore", shuffled=False, strokes=True
             )
-        elif self.tools.shape is not None:
+        elif tool is not Tool.PAN:
             self.show(view="explore")
         else:
             self.edited.emit()
