@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QAbstractButton, QInputDialog
 from entrolens.gui.canvas.pictures import Borders, Dropped
 from entrolens.gui.startup.application import settle
 from tests.core.masks.test_cleaning import SCENE
+from tests.core.masks.test_object_class import IMAGE, TONES
+from tests.gui.user import shows
 from tests.support import save
 
 
@@ -91,3 +93,16 @@ def test_sizes_are_dragged_on_a_histogram_in_calibrated_units(counting):
     assert plot.heading == "Area, µm²" and counting.session.settings.max_size == pytest.approx(1600, 0.03)
     drag_to(140)
     assert counting.session.settings.min_size == pytest.approx(560, 0.03) and counting.window.counter.count == 4
+
+
+def test_a_click_on_the_histogram_picks_a_class_and_a_drag_still_moves_a_threshold(user, tmp_path):
+    user.command("open", save(tmp_path / "tones.png", IMAGE))
+    user.session.change(method="otsu", thresholds=2, manual=(80, 160))
+    user.command("mask")
+    plot = user.window.views.explore.curves.histogram
+    user.click(plot, plot.to_widget(120, 10).toPoint())
+    assert shows(user.window.views.explore.picture.result, TONES == 1)
+    user.drag(plot, plot.to_widget(160, 10), plot.to_widget(230, 10))
+    assert user.session.settings.object_class == 1 and np.array_equal(user.result.mask(), TONES > 0)
+    user.session.change(method="huang")
+    assert user.session.settings.object_class is None

@@ -25,7 +25,7 @@ from entrolens.core.histograms.pool import Pool
 from entrolens.core.masks.cleaning import Cleaned, Cleaning, clean
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
-from entrolens.core.masks.result import Result, outer_threshold
+from entrolens.core.masks.result import Band, Result
 from entrolens.core.masks.retoucher import Final, Retoucher
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_of, with_a_value
@@ -123,12 +123,21 @@ class Pipeline:
         notes = (*self.image.notes, *self._notes(settings, whole, used))
         sides, selection = (settings.dark, settings.object_is_low), self.selection(settings)
         result = stages.result[method.id](
-            plane, used, seen, choice, settings.manual, *sides, notes, selection, settings.pixel_size
+            plane,
+            used,
+            seen,
+            choice,
+            settings.manual,
+            *sides,
+            notes,
+            selection,
+            settings.object_class,
+            settings.pixel_size,
         )
         if not (cleaned and settings.cleans):
             return result
         tidy = stages.cleaned[method.id](
-            plane, result.cut, result.object_is_low, settings.cleaning, self.image.pixels, self._bounds_of(settings)
+            plane, result.band, settings.cleaning, self.image.pixels, self._bounds_of(settings)
         )
         return stages.finished[method.id](result, tidy)
 
@@ -282,39 +291,29 @@ def _conclude(
     object_is_low: bool,
     notes: tuple[str, ...],
     selection: Bools | None,
+    object_class: int | None,
     pixel_size: str | None,
 ) -> Result:
     if manual:
         thresholds = tuple(storable(value, plane.pixels.dtype) for value in manual)
     else:
         thresholds = tuple(map(histogram.scale.threshold, choice.levels))
-    cut, area = outer_threshold(thresholds, object_is_low), 0
-    if cut is not None:
+    band, area = Band.of(thresholds, object_is_low, object_class), 0
+
+    def count_above(cut: float) -> int:
         if manual or not histogram.pool.is_only(plane):
-            bright = plane.count_above(cut)
-        else:
-            bright = int(histogram.counts[choice.levels[0 if object_is_low else -1] + 1 :].sum())
-        area = plane.size - bright if object_is_low else bright
-    return Result(
-        thresholds,
-        notes,
-        plane,
-        histogram,
-        seen,
-        choice,
-        dark,
-        object_is_low,
-        bool(manual),
-        area,
-        selection,
-        pixel_size,
-    )
+            return plane.count_above(cut)
+        return int(histogram.counts[choice.levels[thresholds.index(cut)] + 1 :].sum())
+
+    if thresholds:
+        area = plane.size if band.low is None else count_above(band.low)
+        area -= 0 if band.high is None else count_above(band.high)
+    found = (thresholds, notes, plane, histogram, seen, choice)
+    return Result(*found, dark, object_is_low, bool(manual), area, selection, object_class, pixel_size)
 
 
-def _cleaned(
-    plane: Plane, cut: float | None, object_is_low: bool, cleaning: Cleaning, pixels: Array, bounds: Bools | None
-) -> Cleaned:
-    return clean(plane.mask(cut, object_is_low), plane.valid, cleaning, pixels, bounds)
+def _cleaned(plane: Plane, band: Band, cleaning: Cleaning, pixels: Array, bounds: Bools | None) -> Cleaned:
+    return clean(band.mask(plane), plane.valid, cleaning, pixels, bounds)
 
 
 def _finished(result: Result, cleaned: Cleaned) -> Result:

@@ -18,6 +18,27 @@ from entrolens.core.pixels.plane import Plane
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Band:
+    """The object's values: over `low`, up to `high`. None is no limit, but two of them mean no object."""
+
+    low: float | None
+    high: float | None
+
+    @classmethod
+    def of(cls, thresholds: tuple[float, ...], object_is_low: bool, object_class: int | None) -> "Band":
+        if not thresholds:
+            return cls(None, None)
+        if object_class is None:
+            object_class = 0 if object_is_low else len(thresholds)
+        return cls(*(None, *thresholds, None)[object_class : object_class + 2])
+
+    def mask(self, plane: Plane) -> Bools:
+        if self.low is None or self.high is None:
+            return plane.mask(self.low, False) if self.high is None else plane.mask(self.high, True)
+        return plane.mask(self.low, False) & plane.mask(self.high, True)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """One method's answer. It refers to the image's pixels and does not copy them.
@@ -36,6 +57,7 @@ class Result:
     manual: bool
     area: int  # of the object, before any cleaning or touch-up
     selection: Bools | None  # where marks may make object: also in a surround, or where the channel has no value
+    object_class: int | None = None  # where it is not simply the outermost
     pixel_size: str | None = None  # the setting, for whatever measures or saves this result
     cleaned: Cleaned | None = None
     touch_ups: TouchUps | None = None
@@ -98,15 +120,15 @@ class Result:
         return self.parted.objects if self.parted else None
 
     def mask(self) -> Bools:
-        """The object. With several thresholds it is the brightest class, or with `dark` the darkest."""
-        mask = self.plane.mask(self.cut, self.object_is_low) if self.cleaned is None else self.cleaned.mask()
+        """The object. Of several classes it is `object_class`, or else the brightest, or with `dark` the darkest."""
+        mask = self.band.mask(self.plane) if self.cleaned is None else self.cleaned.mask()
         return self.touch_ups.applied(mask) if self.touch_ups else mask
 
     def untouched(self, rows: Lines, columns: Lines) -> Bools:
         """Part of the mask, before any touch-up."""
         if self.cleaned is not None:
             return cleaned_at(self.cleaned, rows, columns)
-        return self.plane.part(crossing(rows, columns)).mask(self.cut, self.object_is_low)
+        return self.band.mask(self.plane.part(crossing(rows, columns)))
 
     def labels(self) -> Bytes:
         """Each pixel's class, from 0 for the darkest. Pixels that are not valid get 0."""
@@ -121,7 +143,14 @@ class Result:
     @property
     def _outer_classes(self) -> tuple[int, int]:
         """The object's class, and the one beside it."""
-        return (0, 1) if self.object_is_low else (self.classes - 1, self.classes - 2)
+        own = self.object_class
+        if own is None:
+            own = 0 if self.object_is_low else max(len(self.thresholds), 1)
+        return own, own - 1 if own else 1
+
+    @property
+    def band(self) -> Band:
+        return Band.of(self.thresholds, self.object_is_low, self.object_class)
 
     @property
     def scale(self) -> Scale:
@@ -140,7 +169,8 @@ class Result:
 
     @property
     def classes(self) -> int:
-        return max(len(self.thresholds), 1) + 1
+        """How many `shown` tells apart."""
+        return max(len(self.thresholds), 1) + 1 if self.object_class is None else 2
 
     def shown(self) -> Bytes:
         """What the window draws and a file holds: the mask, or the labels of several thresholds."""

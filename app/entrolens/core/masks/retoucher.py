@@ -60,5 +60,5 @@ class Retoucher:
 def _key(final: Result | ColourResult) -> object:
     """Equal for equal masks, as many steps of a parameter give."""
     if isinstance(final, Result):
-        return final.plane, final.cut, final.object_is_low, final.cleaned
+        return final.plane, final.band, final.cleaned
     return final.fuse, final.grey, final.cleaned, *map(_key, final.channels)

@@ -134,7 +134,7 @@ class Truth:
     def score_result(self, result: Result) -> Score:
         """Read from the curves where that is exact, else counted from its mask."""
         level = result.level
-        is_changed = result.cleaned is not None or result.touch_ups is not None
+        is_changed = any(one is not None for one in (result.cleaned, result.touch_ups, result.object_class))
         if level is None or is_changed or result.scale.threshold(level) != result.cut:
             return self._score_by_method[result.method].get(result, lambda: self.score(result.mask()))
         return self._single(self.curves(result), level)

@@ -109,6 +109,6 @@ def mask_at(result: Result | ColourResult, rows: Array, columns: Array) -> Bools
     """At these pixels, and like a candidate's mask before cleaning and touch-ups."""
     places = (rows[None], columns[None])
     if isinstance(result, Result):
-        return result.plane.part(places).mask(result.cut, result.object_is_low)[0]
+        return result.band.mask(result.plane.part(places))[0]
     channels = tuple(replace(channel, plane=channel.plane.part(places)) for channel in result.channels)
     return ColourResult(result.fuse, channels, result.grey.part(places)).mask()[0]

@@ -23,6 +23,7 @@ EXCLUDES = {
     ("fuse", "thresholds"): _ONE_EACH,
     ("fuse", "manual"): _ONE_EACH,
     ("fuse", "channel"): _ONE_EACH,
+    ("fuse", "object_class"): "fuse decides by itself what is object, so it takes no object_class",
     ("fuse", "as_pages"): "fuse needs colours, and as_pages reads them as grey pages; give one of them",
     ("local", "flatten"): "local and flatten both take out the background; give one of them",
     **{
@@ -68,6 +69,13 @@ def _rule_needs_amounts(settings: Any) -> str | None:
     )
 
 
+def _no_such_class(settings: Any) -> str | None:
+    if (settings.object_class or 0) <= settings.thresholds:
+        return None
+    count = settings.thresholds
+    return f"object_class is {settings.object_class}, but thresholds={count} makes classes 0 to {count}"
+
+
 def _sizes_cross(settings: Any) -> str | None:
     if settings.max_size is None or settings.min_size <= settings.max_size:
         return None
@@ -77,6 +85,7 @@ def _sizes_cross(settings: Any) -> str | None:
 CONFLICTS = (
     Conflict(("max_size", "min_size"), _sizes_cross),
     Conflict(("thresholds", "method"), _too_many_thresholds),
+    Conflict(("object_class",), _no_such_class),
     Conflict(("manual",), _wrong_count_by_hand),
     *(_excludes(*pair, complaint) for pair, complaint in EXCLUDES.items()),
     *(_needs(*pair, complaint) for pair, complaint in NEEDS.items()),

@@ -118,6 +118,11 @@ class Settings:
         f"How many thresholds to find. These methods find several: {_SEVERAL}",
         Trait.SHAPES_HISTOGRAM, Trait.RARE,
     )
+    object_class: int | None = setting(
+        Stage.THRESHOLD, None, Number("K", 0, MOST_THRESHOLDS), "Object class",
+        "Which class of several thresholds is the object, counted from 0 for the lowest values",
+        Trait.ONE_METHOD, Trait.RARE,
+    )
     manual: tuple[float, ...] | None = setting(
         Stage.THRESHOLD, None, Numbers("T", kinds.ascending), "Manual threshold",
         "A threshold, or several, to use in place of the method's",
@@ -234,7 +239,8 @@ class Settings:
         if method == self.method:
             return self
         count = self.thresholds if REGISTRY[method].class_score else 1
-        return replace(self, method=method, thresholds=count, **_NOT_BY_HAND)
+        object_class = self.object_class if count == self.thresholds else None
+        return replace(self, method=method, thresholds=count, object_class=object_class, **_NOT_BY_HAND)
 
     def of_plane(self) -> "Settings":
         """Only what makes the plane and selects its pixels."""

@@ -191,7 +191,7 @@ def mask_on(grid: Grid, source: "Result | Sampled") -> Bools:
     if source.cleaned is not None:
         mask = source.cleaned.sample(grid.rows, grid.columns)
     else:
-        mask = grid.part(source.plane).mask(source.cut, source.object_is_low)
+        mask = source.band.mask(grid.part(source.plane))
     return mask if source.touch_ups is None else mask ^ (source.touch_ups.sample(grid.rows, grid.columns) != 0)
 
 

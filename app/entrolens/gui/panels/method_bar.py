@@ -127,7 +127,7 @@ class MethodBar(QWidget):
         theme, digit = self._themes.now, self.fontMetrics().horizontalAdvance("0")
         longest = max(len(f"{end:.6g}") for end in (result.scale.low, result.scale.high))
         longest = _DIGITS_OF_A_FRACTION if result.scale.is_continuous else longest
-        digits = min(max((longest + 1) * (result.classes - 1), _FEWEST_DIGITS), _MOST_DIGITS)
+        digits = min(max((longest + 1) * max(len(result.thresholds), 1), _FEWEST_DIGITS), _MOST_DIGITS)
         dressed = (result.choice.method, theme.hue(result.method), theme.panel, digits, digit)
         if dressed != self._dressed:
             self._dressed = dressed

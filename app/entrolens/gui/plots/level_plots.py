@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from PySide6.QtGui import QPen
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPen
 
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.memo import Kept
@@ -18,10 +19,12 @@ from entrolens.gui.plots.legend import Entry, sample_of
 from entrolens.gui.plots.marked import satisfying, under_marks, verdict
 from entrolens.gui.plots.peaks import clear_optima
 from entrolens.gui.plots.plot import padded_range
-from entrolens.gui.plots.shapes import Annotation, Dot, Line, Range, Rule
+from entrolens.gui.plots.shapes import Annotation, Dot, Line, Range, Rule, Strip
 from entrolens.gui.plots.threshold_plot import ThresholdPlot
 
 _DEPTH = 10  # how far a plot reaches from the optimum, in distances from it to the curve's median
+_BAND_ALPHA = 48  # of 255, so that the bars show through
+_SLIP = 3  # pixels that the mouse may move in a click
 _CURRENT_WIDTH, _OTHER_WIDTH = 2.4, 1.0  # of curves, in pixels
 # What the foot and the top of rescaled curves are called, if all their methods pick alike.
 _ENDS = {frozenset({"max"}): ("low", "best"), frozenset({"min"}): ("best", "high")}
@@ -36,6 +39,28 @@ def bars(result: Result, heights: Floats, colour: str) -> Line:
 
 
 class HistogramPlot(ThresholdPlot):
+    class_picked = Signal(object)  # of several; None to show all again
+    _pressed: QMouseEvent | None = None  # until it is known whether a click or a drag began
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.result is not None and len(self.result.thresholds) > 1 and event.button() == Qt.MouseButton.LeftButton:
+            self._pressed = event.clone()
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if (pressed := self._pressed) and (event.position() - pressed.position()).manhattanLength() > _SLIP:
+            self._pressed = None
+            super().mousePressEvent(pressed)
+        super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is not None and self.result is not None:
+            picked = sum(self.at(t) < self.to_data(event.position())[0] for t in self.result.thresholds)
+            self.class_picked.emit(None if picked == self.result.object_class else picked)
+        self._pressed = None
+        super().mouseReleaseEvent(event)
+
     def show_result(
         self,
         result: Result,
@@ -58,6 +83,10 @@ class HistogramPlot(ThresholdPlot):
             *(Rule(self.at(t), theme.pen(other.method, _OTHER_WIDTH)) for other in others for t in other.thresholds),
             *self.own_rules(colour),
         ]
+        if result.object_class is not None and result.thresholds:
+            ends = (self._whole[0], *map(self.at, result.thresholds), self._whole[1])
+            faint = f"#{_BAND_ALPHA:02x}{colour[1:]}"
+            annotations.insert(0, Strip(((ends[result.object_class], ends[result.object_class + 1]),), faint))
         legend = [_naming_thresholds(one, *_names(one, titles), theme.hue(one.method)) for one in others]
         title = _names(result, titles)[0] if titles and not result.manual else name
         legend.append(_naming_thresholds(result, title or "t =", name or "t =", colour, current=True))

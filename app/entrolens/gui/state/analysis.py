@@ -175,7 +175,10 @@ class _Steps:
             touched = self._pipeline.touched_up(self.analysis.fusion or self.analysis.result, marks, quick)
             assert touched.touch_ups is not None
             _ = touched.touch_ups.notes, touched.parted  # they take counting, which the GUI thread must not do
-            self._add(marks=marks, marked=self._bench.marked(marks, self.analysis.result.plane), touched=touched)
+            # What the plots say of marks holds for an outermost class only.
+            result = self.analysis.result
+            marked = self._bench.marked(marks, result.plane) if result.object_class is None else None
+            self._add(marks=marks, marked=marked, touched=touched)
 
     def score(self) -> Iterator[None]:
         analysis = self.analysis

@@ -51,7 +51,7 @@ class ObjectCounter(QObject):
     def _follow(self, analysis: Analysis) -> None:
         results = analysis.fusion.channels if analysis.fusion else (analysis.result,)
         mask = (
-            [(one.plane, one.cut, one.object_is_low) for one in results],
+            [(one.plane, one.band) for one in results],
             analysis.settings.fuse,
             analysis.final.cleaned,
             analysis.marks,

@@ -91,7 +91,7 @@ class Suggester(QObject):
         return SuggestionRequest(analysis.source.image, respected(analysis.settings), analysis.marks, stated=stated)
 
     def _may_doubt(self, analysis: Analysis) -> bool:
-        plain = analysis.look.view == "explore" and analysis.result.classes == 2 and not analysis.look.shuffled
+        plain = analysis.look.view == "explore" and len(analysis.result.thresholds) < 2 and not analysis.look.shuffled
         # A plug-in's own error is the better hint.
         broken = analysis.result.choice.method.user_criterion and analysis.result.reason
         return self.doubts and plain and not broken and analysis.settings != self._session.image_hints.taken

@@ -136,6 +136,18 @@ def _region(session: Session) -> Control:
     return Control(choice, lambda region: setattr(choice, "value", region and region.shape), label)
 
 
+def _object_class(session: Session) -> Control:
+    label = DECLARED["object_class"].label
+    choice = DropDown(label, {}, lambda value: session.change(object_class=value))
+    set_tip(choice, f"{DECLARED['object_class'].help}. A click on the histogram picks one too")
+
+    def show(value: int | None) -> None:
+        choice.offer({None: "Show all", **{one: str(one) for one in range(session.settings.thresholds + 1)}})
+        choice.value = value
+
+    return Control(choice, show, label)
+
+
 def _pixel_size(session: Session) -> Control:
     declared, line = DECLARED["pixel_size"], Line()
     line.setAccessibleName(declared.label)
@@ -160,4 +172,4 @@ def _pixel_size(session: Session) -> Control:
     return Control(both, show, declared.label)
 
 
-_MADE_TO_MEASURE = {"pixel_size": _pixel_size, "channel": _channel, "region": _region}
+_MADE_TO_MEASURE = {"object_class": _object_class, "pixel_size": _pixel_size, "channel": _channel, "region": _region}

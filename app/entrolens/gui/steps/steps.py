@@ -102,7 +102,9 @@ class ThresholdStep(Step):
         return self.is_open and self.session.look.all_methods and not self.methods.isHidden()
 
     def applies(self, name: str) -> bool:
-        subject = self.session.subject
+        subject, settings = self.session.subject, self.session.settings
+        if name == "object_class":
+            return settings.thresholds > 1 or settings.is_set(name)
         return name != "pooled" or (isinstance(subject, Source) and subject.stack is not None)
 
     def follow(self) -> None:

@@ -52,6 +52,7 @@ class CurvesCard(QFrame):
         for plot in (self.histogram, self.criterion, self.score, self.matrix):
             plot.moved.connect(session.set_manual)
             plot.released.connect(session.release)
+        self.histogram.class_picked.connect(lambda picked: session.change(object_class=picked))
         for sweep in (self.best, self.path, self.score_path):
             sweep.moved.connect(lambda name, value: session.change(True, **{name: value}))
             sweep.released.connect(session.release)
@@ -87,7 +88,7 @@ class CurvesCard(QFrame):
 
     def _show_small_plots(self, analysis: Analysis, colour: str) -> None:
         result, metric = analysis.result, analysis.look.metric
-        scores = analysis.score_curves if result.classes == 2 else None
+        scores = analysis.score_curves if result.classes == 2 and result.object_class is None else None
         # The most telling first, since not all may fit.
         wanted: dict[Plot, object] = {
             self.matrix: analysis.cooccurrence is not None,
