@@ -87,6 +87,12 @@ def test_a_folder_is_thresholded_as_its_stack_is(tmp_path):
     assert np.array_equal(tifffile.imread(tmp_path / "a.tif"), tifffile.imread(tmp_path / "b.tif"))
 
 
+@pytest.mark.parametrize("flag", ["-o", "--object-numbers"])
+def test_an_output_never_replaces_a_slice(tmp_path, flag, capsys):
+    assert main(["threshold", str(tmp_path), flag, str(slices(tmp_path)[3]), "--overwrite"]) == 1
+    assert "it is an input" in capsys.readouterr().err and np.array_equal(volume_of(tmp_path), VOLUME)
+
+
 def test_a_screenshot_never_replaces_a_slice(tmp_path, capsys):
     assert main([str(tmp_path), "--screenshot", str(slices(tmp_path)[3]), "--overwrite"]) == 1
     assert "it is an input" in capsys.readouterr().err

@@ -18,6 +18,8 @@ def test_a_dropped_folder_of_slices_is_a_stack(user, tmp_path, camera):
     assert (source.path, source.image.page, source.image.pages) == (tmp_path, 5, 11)
     user.window.opener.turn_to(10)
     assert np.array_equal(user.wait().session.source.image.pixels, camera[10:210])
+    user.command("save-image", files[2])
+    assert "it is an input" in user.problem
     user.command("next")
     assert user.session.source.path == files[0]
 

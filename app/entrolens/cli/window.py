@@ -6,7 +6,7 @@ import sys
 
 from entrolens.cli import flags
 from entrolens.core.methods import takers
-from entrolens.files.folders import paths_of, with_slices
+from entrolens.files.folders import paths_of
 from entrolens.files.lessons import VIEWS
 from entrolens.files.writing import check_target
 
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.screenshot:
         if arguments.screenshot.suffix.lower() != ".png":
             raise ValueError(f"--screenshot writes PNG, so {arguments.screenshot.name} must end in .png")
-        inputs = with_slices(filter(None, [*arguments.files, arguments.truth]))
+        inputs = filter(None, [*arguments.files, arguments.truth])
         check_target(arguments.screenshot, arguments.overwrite, inputs)
     keywords = flags.given(arguments)
     if not arguments.recipe and "method" not in keywords:

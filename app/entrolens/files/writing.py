@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from entrolens.files.folders import with_slices
 from entrolens.files.typed import identity
 
 PARTIAL = ".entrolens-partial"  # the ending of a file that is still being written
@@ -39,7 +40,7 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> No
     try:
         if not path.exists():
             return
-        if identity(path) in map(identity, inputs):
+        if identity(path) in map(identity, with_slices(inputs)):
             problem = "it is an input, and inputs are never replaced"
         elif not path.is_file():
             problem = "it is a folder" if path.is_dir() else "it is not a regular file"

@@ -95,7 +95,7 @@ class BatchDialog(JobDialog):
     def present(self, flipped: bool) -> None:
         source = self.session.source
         if source is not None and source.path is not None and not source.path.is_relative_to(RESOURCES):
-            self.images.suggest(source.path.parent)
+            self.images.suggest(source.path if source.path.is_dir() else source.path.parent)
             self.output.suggest(source.path.parent / "entrolens-masks")
             self.masks.suggest(source.truth.path.parent if source.truth and source.truth.path else None)
             self.flip.setChecked(flipped)

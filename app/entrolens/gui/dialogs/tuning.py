@@ -68,7 +68,7 @@ class TuningDialog(JobDialog):
     def present(self, flipped: bool) -> None:
         if (analysis := self.session.analysis) is not None:
             path, truth = analysis.source.path, analysis.source.truth
-            self.images.suggest(path and path.parent)
+            self.images.suggest(path and (path if path.is_dir() else path.parent))
             if truth is not None:
                 self.examples.value = "masks" if truth.path else "shown"
                 self.masks.suggest(truth.path and truth.path.parent)

@@ -233,7 +233,7 @@ class MainWindow(QMainWindow):
         if files:
             self.opener.open_all(files, start.page, start.truth, start.flip_truth, at_start=True)
         else:
-            known = left.file is not None and left.file.is_file()
+            known = left.file is not None and left.file.exists()
             truth = start.truth or (left.truth if known and left.truth and left.truth.is_file() else None)
             self.opener.open(
                 left.file if left.file and known else first_sample(),
