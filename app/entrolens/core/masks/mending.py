@@ -82,7 +82,7 @@ class Mending:
             if not (judged or window.is_left_by(patch.whole)):
                 if not patch.is_one_object():
                     return None
-                judged = np.count_nonzero(patch.whole) * window.step**2
+                judged = int(np.count_nonzero(patch.whole)) * window.step**2
             if judged:
                 is_traced = window.step > 1 and window.pixels <= _MOST_TRACED
                 wider = self._traced(window, mask_at) if is_traced else self._placed(patch, patch.whole)

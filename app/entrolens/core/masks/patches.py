@@ -169,7 +169,7 @@ class Patch:
 
     def _spans_the_image(self, cells: Bools) -> bool:
         """Then they are a ground with all that lies on it, and no one thing."""
-        return self._share(cells) > LARGE and sum(side.any() for side in sides(cells)) > 2
+        return bool(self._share(cells) > LARGE and sum(side.any() for side in sides(cells)) > 2)
 
     def _mixing(self) -> float:
         """The length of the borders between the two main tones of `whole`, over that of its outline."""
