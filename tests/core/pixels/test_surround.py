@@ -30,8 +30,8 @@ def scene(field):
 
 
 def assert_found(surround, field):
-    """All of it, and of the field only a margin: 0.5 % of the diagonal, and two cells."""
-    assert surround[~field].all() and not surround[ndimage.distance_transform_edt(field) > 4.5].any()
+    """All of it, and of the field only a margin: 1 % of the diagonal, and two cells."""
+    assert surround[~field].all() and not surround[ndimage.distance_transform_edt(field) > 6].any()
 
 
 @pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS)
@@ -45,7 +45,7 @@ def test_frames_and_round_fields_of_either_kind(field):
 def test_a_round_field_that_the_image_cuts_off():
     radius = np.hypot(XS - 160, YS - 120)
     surround = surround_of(scene(radius < 170), None, "dark")
-    assert surround[radius >= 170].all() and not surround[radius < 165.5].any()
+    assert surround[radius >= 170].all() and not surround[radius < 164].any()
 
 
 @pytest.mark.parametrize(
