@@ -113,11 +113,17 @@ class SuggestionJob:
         return Suggestions(request, (first, *tiles), False, None, offers, (offers.current_satisfies, *offers.satisfied))
 
     def _opinion(self, request: SuggestionRequest, search: Search, about: Analysis) -> Suggestions:
-        """Marks are the better witness, so with them the mask is judged by them alone."""
+        """Marks are the better witness, so with them only an offer that fits them better is named."""
         stated = dict(request.stated)
         if request.marks:
             offers = search.offers(request.marks, about.settings, about.result, TILES - 1, stated)
-            if (better := offers.much_better) is None:
+            if (better := offers.much_better) is None and self._is_doubtful(about, search, stated):
+                # Strokes alone cannot tell a good mask's corrections from an inverted mask's.
+                fitting = zip(offers.indices, offers.satisfied, strict=True)
+                better = next(
+                    (one for one, count in fitting if count == offers.strokes > offers.current_satisfies), None
+                )
+            if better is None:
                 return Suggestions(request, (), False)
             count = offers.satisfied[offers.indices.index(better)]
             words = (
@@ -130,6 +136,10 @@ class SuggestionJob:
         words = doubt(search, self._belief(search, None), best[0], about.settings, about.result) or ""
         remedy = self._tile(request, search, self._steadiest(request, search, best[0]))
         return Suggestions(request, (remedy,), False, words)
+
+    def _is_doubtful(self, about: Analysis, search: Search, stated: dict[str, Any]) -> bool:
+        best = search.offers(None, count=1, stated=stated).indices
+        return bool(best and doubt(search, self._belief(search, None), best[0], about.settings, about.result))
 
     def _steadiest(self, request: SuggestionRequest, search: Search, index: int) -> int:
         """Marks belong to this page, so with them the other pages have no say."""
