@@ -12,7 +12,7 @@ from entrolens.core.histograms.levels import exact_text
 from entrolens.core.masks.fusion import ColourResult, picture
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel
-from entrolens.core.pixels.image import Image, is_colour, origin_of
+from entrolens.core.pixels.image import Image, is_colour, origin_of, with_pixel_size
 from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout, encode_image
@@ -99,6 +99,7 @@ class Task:
             table=folder / f"{name}.csv" if outputs.objects else None,
             numbers=folder / f"{name}.tif" if outputs.object_numbers else None,
             black_on_white=outputs.black_on_white,
+            keeps_columns=not self.overwrite,
         )
 
 
@@ -117,7 +118,7 @@ def _rows(task: Task) -> list[Row]:
         layout, pipelines = Layout.of(file.axes, task.outputs.stack_channel), Pipelines(file, task.settings.pooled)
         marks = task.marks.pages(file.pages)
         with Saver(
-            targets, layout, partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True)
+            targets, layout, partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True), file.axes
         ) as saver:
             for page in layout.pages:
                 checkpoint()
@@ -142,7 +143,7 @@ def failed_row(task: Task, error: object) -> Row:
 
 
 def _run_page(task: Task, pipeline: Pipeline, marks: Path | None, row: Row, saver: Saver) -> None:
-    image, settings, notes = pipeline.image, task.settings, []
+    image, settings, notes = with_pixel_size(pipeline.image, task.settings.pixel_size), task.settings, []
     if settings.fuse and not is_colour(image):
         settings = for_channel(settings, "grey")
         notes.append("The image is grey, so there was nothing to fuse.")

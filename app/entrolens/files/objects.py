@@ -19,7 +19,7 @@ from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.objects import ObjectTable, objects_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.channels import RGB
-from entrolens.core.pixels.image import Image, as_image, origin_of
+from entrolens.core.pixels.image import Image, as_image, origin_of, with_pixel_size
 from entrolens.core.scoring.scores import as_mask, check_same_size
 from entrolens.files.encoding import encode_image
 from entrolens.files.outlines import GeoJson, RoiSet
@@ -66,7 +66,7 @@ def measure_objects(mask: Any, image: Any) -> Objects:
     """The objects of a mask, a result or a label image, with their sizes in the image's unit and their values in it."""
     picture = replace(as_image(image), page=0, pages=1)  # its files name no page
     if isinstance(mask, Result | ColourResult):
-        objects = objects_of(mask)
+        objects, picture = objects_of(mask), with_pixel_size(picture, mask.pixel_size)
         check_same_size(np.broadcast_to(False, objects.shape), picture.pixels, "the result")
         return Objects(ObjectTable(objects, picture))
     found = np.asarray(as_mask("mask", mask))

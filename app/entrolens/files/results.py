@@ -13,7 +13,7 @@ from entrolens.core.masks.fusion import ColourResult, picture
 from entrolens.core.masks.objects import ObjectTable, objects_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
-from entrolens.core.pixels.image import Image, origin_of
+from entrolens.core.pixels.image import Image, origin_of, with_pixel_size
 from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
 from entrolens.files.formats.stack import Axis
 from entrolens.files.objects import ObjectWriter, outline_writer, table_writer, writer_like
@@ -70,11 +70,12 @@ class Saver(ExitStack):
 
     def add(self, image: Image, result: Result | ColourResult) -> int | None:
         """Returns the number of objects, if they were counted."""
-        targets = self._targets
+        targets, image = self._targets, with_pixel_size(image, result.pixel_size)
         if targets.mask:
             self._add_pixels(targets.mask, picture(result, targets.black_on_white), image)
         if targets.labels:
-            self._add_pixels(targets.labels, result.shown(), image)
+            has_a_class = isinstance(result, Result) and result.object_class is not None
+            self._add_pixels(targets.labels, result.labels() if has_a_class else result.shown(), image)
         if not (self._makers or targets.numbers):
             return result.objects
         object_table = ObjectTable(objects_of(result), image)
