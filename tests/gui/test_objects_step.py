@@ -1,5 +1,7 @@
 """The fourth step, by real clicks."""
 
+import json
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
@@ -56,6 +58,7 @@ def test_a_drag_shows_its_frame_first_and_only_the_finished_mask_is_handed_on(co
 
     session.computed.connect(follow)
     session.set_manual((120,), dragging=True)
+    session.release()
     settle(counting.window, fully=True)
     assert (seen, handed) == ([(True, None), (False, 8)], [8])
 
@@ -84,14 +87,14 @@ def test_sizes_are_dragged_on_a_histogram_in_calibrated_units(counting):
     plot = counting.window.steps.objects.sizes
     counting.session.change(pixel_size="0.5 um")
 
-    def drag_to(area):
+    def drag(line, area):
         settle(counting.window, fully=True)
-        counting.drag(plot, *[plot.to_widget(np.log10(area), 0.5)] * 2)
+        counting.drag(plot, plot.to_widget(plot.annotations[line].at, 0.5), plot.to_widget(np.log10(area), 0.5))
         settle(counting.window, fully=True)
 
-    drag_to(400)
+    drag(1, 400)
     assert plot.heading == "Area, µm²" and counting.session.settings.max_size == pytest.approx(1600, 0.03)
-    drag_to(140)
+    drag(0, 140)
     assert counting.session.settings.min_size == pytest.approx(560, 0.03) and counting.window.counter.count == 4
 
 
@@ -106,3 +109,10 @@ def test_a_click_on_the_histogram_picks_a_class_and_a_drag_still_moves_a_thresho
     assert user.session.settings.object_class == 1 and np.array_equal(user.result.mask(), TONES > 0)
     user.session.change(method="huang")
     assert user.session.settings.object_class is None
+
+
+def test_split_objects_are_saved_as_outlines(counting, tmp_path):
+    counting.session.change(split=True)
+    settle(counting.window)
+    counting.command("save-outlines", tmp_path / "objects.geojson")
+    assert len(json.loads((tmp_path / "objects.geojson").read_text())["features"]) == 8

@@ -19,6 +19,7 @@ from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import LOSSLESS, TIFF, Layout, encode_image
 from entrolens.files.lessons import VIEWS
 from entrolens.files.marks import marks_ending, marks_picture
+from entrolens.files.objects import OUTLINE_ENDINGS
 from entrolens.files.recipes import encode_recipe
 from entrolens.files.results import Pipelines, Saver, Targets
 from entrolens.files.snippets import as_command, as_python
@@ -66,7 +67,10 @@ class Exporter(QObject):
         self._save_pages(analysis, "labels", LOSSLESS, lambda path: Targets(labels=path))
 
     def save_objects(self, analysis: Analysis) -> None:
-        self._save_pages(analysis, "objects", (".csv",), lambda path: Targets(table=path))
+        self._save_pages(analysis, "objects", (".csv", ".tsv"), lambda path: Targets(table=path))
+
+    def save_outlines(self, analysis: Analysis) -> None:
+        self._save_pages(analysis, "outlines", OUTLINE_ENDINGS, lambda path: Targets(outlines=path))
 
     def save_numbers(self, analysis: Analysis) -> None:
         self._save_pages(analysis, "numbers", (".tif", ".png", ".npy"), lambda path: Targets(numbers=path))
@@ -227,7 +231,7 @@ class Exporter(QObject):
         opening = partial(writing, overwrite=target[1], inputs=self._inputs(analysis))
 
         def write() -> Iterator[str]:
-            with Saver(targets(target[0]), layout, opening) as saver:
+            with Saver(targets(target[0]), layout, opening, file.axes if file else ()) as saver:
                 if file is None or not many:
                     saver.add(analysis.source.image, analysis.final)
                 else:

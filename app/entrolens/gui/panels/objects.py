@@ -24,7 +24,7 @@ from entrolens.gui.state.object_counter import ObjectCounter
 
 _Index = QModelIndex | QPersistentModelIndex
 _FIRST = ("label", "area", "mean", "diameter")
-_SIZES = ("area", "diameter")
+_SIZES = ("area", "diameter", "perimeter", "feret", "major_axis", "minor_axis")
 _NO_PARENT = QModelIndex()
 
 
