@@ -116,3 +116,10 @@ def test_split_objects_are_saved_as_outlines(counting, tmp_path):
     settle(counting.window)
     counting.command("save-outlines", tmp_path / "objects.geojson")
     assert len(json.loads((tmp_path / "objects.geojson").read_text())["features"]) == 8
+
+
+def test_the_step_fits_its_column(counting):
+    steps = counting.window.steps
+    counting.session.change(split=True)
+    counting.click(steps.objects.more)
+    assert steps.objects.width() <= steps.width()

@@ -125,7 +125,7 @@ class ObjectsStep(Step):
     def __init__(self, session: Session, themes: Themes, actions: Actions, counter: ObjectCounter) -> None:
         super().__init__(session, Stage.OBJECTS, "Cleaning the mask, and counting and measuring its objects")
         self._counter = counter
-        self.table, self.save = actions.button("side-objects", "Table"), actions.button("save-objects", "Save table…")
+        self.table, self.save = actions.button("side-objects", "Table"), actions.button("save-objects", "Save…")
         self.foot.insertWidget(0, self.table)
         self.foot.insertWidget(1, self.save)
         self.hint = label(wrap=True, muted=True)
