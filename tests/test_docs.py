@@ -41,5 +41,5 @@ def test_the_readmes_commands_run_in_their_order(tmp_path, monkeypatch):
     for name in ("page.png", "nuclei.tif"):
         shutil.copy(images / "scene0.png", name)
     commands = re.findall(r"^entrolens (.+)", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
-    assert [main(command.split()) for command in commands] == [0] * 4
+    assert [main(command.split()) for command in commands] == [0] * 5
     assert entrolens.read_recipe("results/recipe.json") == entrolens.read_recipe("recipe.json")

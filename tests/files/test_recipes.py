@@ -26,6 +26,8 @@ OTHERS = [
     DEFAULTS.changed(method="masi", r=1.1, kappa=0.2, order=2),
     DEFAULTS.changed(surround="dark", ridges=1.5),
     DEFAULTS.changed(surround="bright", local_entropy=9),
+    DEFAULTS.changed(split=True, max_size=900, min_circularity=0.4, drop_edge=True, pixel_size="0.25 x 0.25 x 2 µm"),
+    DEFAULTS.changed(method="otsu", thresholds=2, object_class=0, split=1.5),
 ]
 
 

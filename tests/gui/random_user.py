@@ -287,7 +287,8 @@ class RandomUser(User):
             thresholds = fresh.result(grey.for_method(method), cleaned=False, tolerant=True).thresholds
             assert thresholds == analysis.results[method].thresholds and (row.text(1) == "–") == (not thresholds)
         if self.window.counter.count is not None:
-            assert self.window.counter.count == ndimage.label(result.mask(), np.ones((3, 3)))[1]
+            count = result.objects if result.parted else ndimage.label(result.mask(), np.ones((3, 3)))[1]
+            assert self.window.counter.count == count
         assert analysis.marks is session.marks or look.shuffled
         for tile in self.window.views.suggestions.tiles[:2] if look.view == "suggestions" else ():
             if isinstance(tile.mask, tiles.MaskInUse):

@@ -113,7 +113,7 @@ def _file(parts: Parts) -> Menu:
             tip="A row for each object, as CSV",
             icon="download",
         ),
-        export("save-outlines", "O&utlines of objects…", exporter.save_outlines, tip="As ImageJ's ROIs, or as GeoJSON"),
+        export("save-outlines", "&Outlines of objects…", exporter.save_outlines, tip="As ImageJ's ROIs, or as GeoJSON"),
         export("save-numbers", "Label ima&ge…", exporter.save_numbers, tip="Each object has its own number"),
         export("save-labels", "C&lass image…", exporter.save_labels, tip="Each class has its own number"),
         None,

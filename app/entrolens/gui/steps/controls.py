@@ -153,7 +153,6 @@ def _pixel_size(session: Session) -> Control:
     line.setAccessibleName(declared.label)
     line.setPlaceholderText("the file's")
     line.setMinimumWidth(_LEAST_WIDTH)
-    set_tip(line, declared.help)
 
     def show(value: str | None) -> None:
         line.setText(value or "")
@@ -169,6 +168,8 @@ def _pixel_size(session: Session) -> Control:
     ruler = icon_button("ruler", "Measure it along a scale bar", lambda: session.take_tool(Tool.RULER))
     both = holding(row((line, 1), ruler, spacing=2))
     both.setFocusProxy(line)
+    for part in (both, line):
+        set_tip(part, declared.help)
     return Control(both, show, declared.label)
 
 
