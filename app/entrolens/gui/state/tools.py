@@ -27,7 +27,7 @@ _PUT_AWAY = "[ and ] size it; Esc puts it away."
 HINTS = {
     Tool.PAN: "Drag to pan, scroll to zoom, and double-click to fit.",
     Tool.OBJECT: f"Object brush: paint on what is missing. {_PUT_AWAY}",
-    Tool.BACKGROUND: f"Background brush: paint on what is wrong, or click an object to drop it. {_PUT_AWAY}",
+    Tool.BACKGROUND: f"Background brush: paint or click what is wrong. {_PUT_AWAY}",
     Tool.ERASER: f"Eraser: drag over marks to remove them. {_PUT_AWAY}",
     Tool.RECTANGLE: "Rectangle: drag from one corner to the opposite one. Esc stops.",
     Tool.ELLIPSE: "Ellipse: drag from one corner of its box to the opposite one. Esc stops.",
