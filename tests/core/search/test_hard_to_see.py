@@ -12,6 +12,7 @@ from entrolens.core.search.context import SearchContext, on_object
 from entrolens.core.search.sampling import sample_of
 from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import DEFAULTS
+from entrolens.files.bundled import samples
 
 ROWS, COLUMNS = np.indices((160, 160))
 FIELD = np.hypot(ROWS - 80, COLUMNS - 80) < 70
@@ -86,3 +87,8 @@ def test_a_sample_keeps_a_speck_whole_but_not_a_hot_pixel(sign):
     kept, skipping = (sample_of(as_image(one), None, None, 40_000) for one in (speck, hot))
     assert np.count_nonzero(kept.image.pixels == 128 + 100 * sign) == 9 and kept.image.pixels.size <= 40_000
     assert skipping.stride > 1
+
+
+def test_all_but_a_few_specks_is_no_suggestion():
+    image = entrolens.read_image(samples()["coffee"].path)
+    assert all(entrolens.threshold(image, **one.keywords).share < 0.995 for one in entrolens.suggest(image))

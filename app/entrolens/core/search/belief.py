@@ -22,6 +22,8 @@ class Weights:
 
 
 WEIGHTS = Weights()
+# All but a few specks has the evidence of the specks, and agrees with every large mask, but is no answer.
+_FULL, _FULL_COST = 0.995, 30.0
 _EVIDENT = ("dark", "channel")
 STATABLE = (*_EVIDENT, "surround")  # what the search tries, and heeds if the user has set it by hand
 _STATED_WEIGHT = 8.0  # about what parts the likeliest mask from a plausible other; a few marks outweigh it
@@ -45,7 +47,8 @@ def evidence(table: CandidateTable, weights: Weights = WEIGHTS) -> Floats:
 
 
 def from_image(table: CandidateTable, weights: Weights = WEIGHTS) -> Floats:
-    return evidence(table, weights) + weights.surround * table.values("surround").astype(bool)
+    surround = weights.surround * table.values("surround").astype(bool)
+    return evidence(table, weights) + surround - _FULL_COST * (table.area > _FULL)
 
 
 def from_settings(table: CandidateTable, stated: Mapping[str, Any]) -> Floats:
