@@ -8,7 +8,6 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Bools, Bytes, bands, fill_bands
 from entrolens.core.masks.cleaning import Cleaned, Parted
-from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.plane import Plane
@@ -41,10 +40,6 @@ class ColourResult:
     def parted(self) -> Parted | None:
         """The objects, if they are split."""
         return None if self.cleaned is None else (self.touch_ups or self.cleaned).parted
-
-    @property
-    def labelled(self) -> Labelled | None:
-        return self.parted.objects if self.parted else None
 
     @property
     def pixel_size(self) -> str | None:

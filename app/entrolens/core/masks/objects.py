@@ -36,13 +36,11 @@ class MaskOf:
 
 
 def objects_of(result: Result | ColourResult) -> Labelled:
-    return result.labelled or Labelled.of_mask(MaskOf(result))
+    return result.parted.objects if result.parted else Labelled.of_mask(MaskOf(result))
 
 
 def count_objects(result: Result | ColourResult) -> int:
     """As many as `objects_of` gives, without keeping their runs."""
-    if labelled := result.labelled:
-        return labelled.count
     counted = result.touch_ups or result.cleaned
     return counted.objects if counted else Components(MaskOf(result), True, only_count=True).count
 

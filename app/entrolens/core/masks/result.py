@@ -11,7 +11,6 @@ from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale
 from entrolens.core.masks.cleaning import Cleaned, Parted
-from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.plane import Plane
 
@@ -114,10 +113,6 @@ class Result:
     def parted(self) -> Parted | None:
         """The objects, if they are split."""
         return None if self.cleaned is None else (self.touch_ups or self.cleaned).parted
-
-    @property
-    def labelled(self) -> Labelled | None:
-        return self.parted.objects if self.parted else None
 
     def mask(self) -> Bools:
         """The object. Of several classes it is `object_class`, or else the brightest, or with `dark` the darkest."""

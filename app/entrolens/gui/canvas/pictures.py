@@ -24,7 +24,7 @@ LEFT_OUT = "#4a5f80"
 # Orange and blue differ in lightness as well as in hue.
 ONLY_FIRST, ONLY_SECOND = "#ffa41b", "#2479e0"
 STROKE_OPACITY, _APART_OPACITY = 0.6, 0.75
-_DROPPED, _DROPPED_OPACITY = "#8a6dff", 0.35
+_DROPPED, _DROPPED_OPACITY = "#8a6dff", 0.35  # violet, which neither tint is, and faint
 _MOST_DRAWN = 20_000  # marks of each kind
 _CLASS_TINTS = ("#0072b2", "#00a676", "#f0d020", "#ff5a1f", "#cc79a7", "#56b4e9", "#8a6dff", "#ffffff")
 

@@ -10,7 +10,7 @@ from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.plots.shapes import Line, Rule
 
-_BINS = 32
+_BINS = 32  # bars of about six pixels in the step's width
 _ROOM = 0.25  # decades beyond the sizes, where a limit that is off rests
 _HEIGHT = 7  # lines of text
 
