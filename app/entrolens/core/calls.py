@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
@@ -11,7 +12,7 @@ from entrolens.core.basics.arrays import size_text
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
-from entrolens.core.methods import REGISTRY
+from entrolens.core.methods import REGISTRY, user_parameters
 from entrolens.core.pipeline import Pipeline, checked_selection
 from entrolens.core.pixels.image import as_image
 from entrolens.core.scoring.scores import Score, Truth, as_mask
@@ -26,6 +27,7 @@ def threshold(image: Any, method: str = "kapur", marks: Any = None, *, valid: An
 
     `marks` touch up the mask: 1 is object, −1 background and 0 unmarked.
     """
+    marks, settings = marks_and_settings(marks, settings)
     chosen = for_one_method(method, settings)
     if chosen.fuse:
         raise ValueError("fuse belongs to threshold_colour")
@@ -37,9 +39,17 @@ def threshold_colour(
     image: Any, method: str = "kapur", marks: Any = None, *, fuse: str = "or", valid: Any = None, **settings: Any
 ) -> ColourResult:
     """Threshold red, green and blue apart, and fuse the three."""
+    marks, settings = marks_and_settings(marks, settings)
     chosen = for_one_method(method, {"fuse": str(fuse), **settings})
     pipeline, marked = _prepared(image, valid, marks)
     return pipeline.touched_up(pipeline.fusion(chosen), marked)
+
+
+def marks_and_settings(marks: Any, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A plug-in may call its parameter `marks`. A single number is then that parameter's value."""
+    if isinstance(marks, Real) and "marks" in user_parameters():
+        return None, settings | {"marks": marks}
+    return marks, settings
 
 
 def _prepared(image: Any, valid: Any, marks: Any) -> tuple[Pipeline, Marks | None]:

@@ -12,6 +12,7 @@ from typing import Any
 
 from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
+from entrolens.core.calls import marks_and_settings
 from entrolens.core.search.doubt import doubts_in_batch
 from entrolens.core.settings import Settings, for_one_method
 from entrolens.files.batch_file import COLUMNS, OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
@@ -65,6 +66,7 @@ def batch(
     `marks` is a folder of images of marks, which touch up the masks of the images that they are named after.
     `executor` defaults to a thread for each core. `progress` is called with the files done and their total.
     """
+    marks, settings = marks_and_settings(marks, settings)
     chosen = for_one_method(method, settings)
     outputs = Outputs(mask_format, black_on_white, objects, object_numbers, stack_channel).checked()
     return run_batch(

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import entrolens
 from entrolens.core.methods import REGISTRY
+from entrolens.files.bundled import samples
 from tests.core import literal
 from tests.support import image_of
 
@@ -189,3 +190,18 @@ def test_normal_exponential_is_as_exact_on_either_side_of_its_change_of_rule(sig
     for t in (51, 100):
         expected = literal.CRITERIA["normal-exponential"](literal.Split(counts.tolist(), t))
         assert curve[t] == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_parameter_may_be_named_marks(tmp_path):
+    @entrolens.criterion("power", parameter=("marks", (0.1, 0.9), 0.5))
+    def power(p, marks):
+        return np.log((p**marks).sum()) / (1 - marks)
+
+    image = entrolens.read_image(samples()["nuclei"].path).pixels
+    wanted = entrolens.threshold(image, "renyi", alpha=0.8).thresholds
+    assert entrolens.threshold(image, "power", marks=0.8).thresholds == wanted
+    assert entrolens.threshold(image, "power").thresholds != wanted
+    assert entrolens.threshold_colour(np.dstack([image] * 3), "power", marks=0.8).thresholds == wanted * 3
+    np.save(tmp_path / "a.npy", image)
+    (row,) = entrolens.batch(tmp_path / "a.npy", tmp_path / "out", "power", marks=0.8)
+    assert row["thresholds"] == str(wanted[0])
