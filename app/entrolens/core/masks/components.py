@@ -7,6 +7,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, bands, for_parts, map_parts
 from entrolens.core.basics.progress import checkpoint
+from entrolens.core.masks.runs import connected
 
 BAND_PIXELS = 1 << 19
 
@@ -93,9 +94,6 @@ class Components:
         return labels.astype(np.intp) + (self._first[band] - 1)
 
     def _joined(self, shifts: tuple[int, ...]) -> tuple[int, Array]:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         pieces, width, links = int(self._first[-1]), self.shape[1], [np.zeros((2, 0), np.intp)]
         for index in range(1, len(self._bands)):
             for shift in shifts:
@@ -105,8 +103,5 @@ class Components:
                 meet[1:] &= (above[1:] != above[:-1]) | (below[1:] != below[:-1])  # one link for each stretch
                 links.append(np.stack([self._pieces(index - 1, above[meet]), self._pieces(index, below[meet])]))
         checkpoint()
-        ends = np.concatenate(links, axis=1)
-        if not ends.size:
-            return pieces, np.arange(pieces)
-        graph = coo_array((np.ones(ends.shape[1], bool), tuple(ends)), shape=(pieces, pieces))
-        return connected_components(graph, directed=False)
+        part_of = connected(pieces, *np.concatenate(links, axis=1))
+        return int(part_of.max(initial=-1)) + 1, part_of

@@ -28,6 +28,13 @@ class Runs:
         return cls(width, starts, starts + np.diff(firsts, append=len(places)))
 
     @classmethod
+    def of_mask(cls, mask: Bools) -> "Runs":
+        height, width = mask.shape
+        padded = np.zeros(height * (width + 1) + 1, bool)
+        padded[1:].reshape(height, width + 1)[:, :-1] = mask
+        return cls(width, *np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2).T.copy())
+
+    @classmethod
     def of_cells(cls, cells: Bools, rows: Array, columns: Array, width: int) -> "Runs":
         """From a grid whose cells lie between these ascending rows and columns."""
         padded = np.zeros((len(cells), len(columns) + 1), bool)
@@ -89,18 +96,37 @@ class Runs:
         inside = np.arange(len(changes) - 1) & 1 == 1
         return inside.repeat(changes[1:] - changes[:-1]).reshape(len(rows), len(columns))
 
-    def parts(self) -> Array:
-        """Each run's connected part, from 0 in the order of their first pixels. Pixels touch at corners too."""
-        from scipy.sparse import coo_array  # loading it would delay the window's first result
-        from scipy.sparse.csgraph import connected_components
+    def flat_ends(self) -> Array:
+        """Each run's start and then its end, as an image's flat indices."""
+        return (np.stack([self.starts, self.ends], axis=1) - (self.starts // (self.width + 1))[:, None]).ravel()
 
-        if not len(self):
-            return np.zeros(0, np.int32)
-        firsts = np.searchsorted(self.ends, self.starts + self.width + 1)
-        counts = np.searchsorted(self.starts, self.ends + self.width + 1, "right") - firsts
-        links = (np.arange(len(self)).repeat(counts), ranges(firsts, counts))
-        graph = coo_array((np.ones(len(links[0]), bool), links), shape=(len(self), len(self)))
-        return connected_components(graph, directed=False)[1]
+    def painted(self, values: Array, height: int) -> Array:
+        """An image in which each run has its value, and the rest is 0."""
+        table = np.zeros(2 * len(self) + 1, values.dtype)
+        table[1::2] = values
+        return table.repeat(np.diff(self.flat_ends(), prepend=0, append=height * self.width)).reshape(height, -1)
+
+    def touching(self, other: "Runs", down: int, through_corners: bool = True) -> tuple[Array, Array]:
+        """The pairs of a run and one of the other's that it would touch, if moved down by so many rows."""
+        shift, reach = down * (self.width + 1), int(through_corners)
+        firsts = np.searchsorted(other.ends, self.starts + (shift - reach), "right")
+        counts = np.searchsorted(other.starts, self.ends + (shift + reach)) - firsts
+        return np.arange(len(self)).repeat(counts), ranges(firsts, counts)
+
+    def parts(self, through_corners: bool = True) -> Array:
+        """Each run's connected part, from 0 in the order of their first pixels."""
+        return connected(len(self), *self.touching(self, 1, through_corners))
+
+
+def connected(count: int, firsts: Array, seconds: Array) -> Array:
+    """The group of each of `count` things that are linked in pairs, from 0 in the order of their first members."""
+    from scipy.sparse import coo_array  # loading it would delay the window's first result
+    from scipy.sparse.csgraph import connected_components
+
+    if not len(firsts):
+        return np.arange(count, dtype=np.int32)
+    graph = coo_array((np.ones(len(firsts), bool), (firsts, seconds)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
 
 
 def ranges(starts: Array, lengths: Array) -> Array:
