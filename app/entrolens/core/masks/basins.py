@@ -41,6 +41,31 @@ class Flooded(NamedTuple):
     seams: Seams
 
 
+class Cutouts(NamedTuple):
+    """Some objects, each within its `surroundings`."""
+
+    shape: tuple[int, ...]  # of the image
+    objects: Array  # their labels − 1
+    boxes: Array  # their starts and stops on each axis
+    labels: list[Array]
+    values: list[Array] | None
+
+
+def surroundings(boxes: Array, shape: tuple[int, ...]) -> Array:
+    """The boxes with their margins, as far as the image goes."""
+    return (boxes + np.array([-MARGIN, MARGIN])).clip(0, np.array(shape)[:, None])
+
+
+def cut_out(labels: Array, values: Array | None, boxes: Array, objects: Array) -> Cutouts:
+    places = _slices(surroundings(boxes[objects], labels.shape))
+    of_values = None if values is None else [values[place] for place in places]
+    return Cutouts(labels.shape, objects, boxes[objects], [labels[place] for place in places], of_values)
+
+
+def _slices(boxes: Array) -> list[tuple[slice, ...]]:
+    return [tuple(itertools.starmap(slice, box)) for box in boxes.tolist()]
+
+
 def sheets(boxes: Array, objects: Array) -> list[Array]:
     """Groups of objects of like height, which fill a sheet when they stand side by side."""
     shapes = dict(zip(objects.tolist(), (np.diff(boxes[objects])[..., 0] + 2 * MARGIN).tolist(), strict=True))
@@ -60,28 +85,23 @@ def sheets(boxes: Array, objects: Array) -> list[Array]:
 class _Sheet:
     """Objects cut out and set side by side, so that one call treats many, and none treats the space between them."""
 
-    def __init__(self, labels: Array, boxes: Array, objects: Array) -> None:
-        corners = boxes[objects] + np.array([-MARGIN, MARGIN])
+    def __init__(self, cutouts: Cutouts) -> None:
+        objects, corners = cutouts.objects, cutouts.boxes + np.array([-MARGIN, MARGIN])
         origins, shapes = corners[..., 0], corners[..., 1] - corners[..., 0]
         lefts = np.cumsum(shapes[:, -1]) - shapes[:, -1]
         self.slot_of_column = np.repeat(np.arange(len(objects)), shapes[:, -1])
         self.shape = (*shapes[:, :-1].max(axis=0), len(self.slot_of_column))
-        starts, stops = np.maximum(origins, 0), np.minimum(corners[..., 1], labels.shape)
         shifts = -origins
         shifts[:, -1] += lefts
-        self._shifts, self._through = shifts, shapes[:, 0] == len(labels) + 2 * MARGIN
-        self._copies = [
-            (tuple(map(slice, a, b)), tuple(map(slice, c, d)))
-            for a, b, c, d in zip(*(x.tolist() for x in (starts, stops, starts + shifts, stops + shifts)), strict=True)
-        ]
-        copied = self._copied(labels, np.arange(len(objects)), -1, np.int32)
+        self._shifts, self._through = shifts, shapes[:, 0] == cutouts.shape[0] + 2 * MARGIN
+        self._places = _slices(surroundings(cutouts.boxes, cutouts.shape) + shifts[..., None])
+        copied = self._copied(cutouts.labels, np.arange(len(objects)), -1, np.int32)
         self.mask, self._background = copied == (objects + 1).astype(np.int32)[self.slot_of_column], copied == 0
 
-    def _copied(self, image: Array, slots: Array, elsewhere: float, dtype: type) -> Array:
+    def _copied(self, cutouts: list[Array], slots: Array, elsewhere: float, dtype: type) -> Array:
         sheet: Array = np.full(self.shape, elsewhere, dtype)
         for slot in slots.tolist():
-            source, target = self._copies[slot]
-            sheet[target] = image[source]
+            sheet[self._places[slot]] = cutouts[slot]
         return sheet
 
     def continued(self) -> Bools:
@@ -100,9 +120,9 @@ class _Sheet:
         """In the image, one row an axis."""
         return np.array(np.unravel_index(pixels, self.shape)) - self._shifts.T[:, self.slots(pixels)]
 
-    def levels(self, values: Array, slots: Array, pixels: Array) -> Floats:
+    def levels(self, values: list[Array], slots: Array, pixels: Array) -> Floats:
         """The pixels' values, from 0 for an object's surroundings to 1 for its mean, be it bright or dark."""
-        sheet, count = self._copied(values, slots, np.nan, np.float64), len(self._copies)
+        sheet, count = self._copied(values, slots, np.nan, np.float64), len(self._places)
         known = np.isfinite(sheet)
 
         def means(where: Bools) -> Floats:
@@ -116,13 +136,13 @@ class _Sheet:
         return np.where(np.isfinite(levels), levels, 1).clip(0, 3)
 
 
-def flood(labels: Array, values: Array | None, spacing: Floats, boxes: Array, objects: Array) -> Flooded | None:
+def flood(cutouts: Cutouts, spacing: Floats) -> Flooded | None:
     """The basins of some objects, numbered from 0, or None if each has only one."""
     from scipy import ndimage  # loading these would delay the window's first result
     from skimage.segmentation import watershed
 
-    sheet = _Sheet(labels, boxes, objects)
-    pixels, corners = np.flatnonzero(sheet.mask), np.ones((3,) * labels.ndim, bool)
+    sheet, objects, values = _Sheet(cutouts), cutouts.objects, cutouts.values
+    pixels, corners = np.flatnonzero(sheet.mask), np.ones((3,) * len(sheet.shape), bool)
     steps = _steps(sheet.shape)
 
     def spread(at: Array, numbers: Array | bool, dtype: type) -> Array:
@@ -159,7 +179,7 @@ def flood(labels: Array, values: Array | None, spacing: Floats, boxes: Array, ob
     weighted = np.stack([distances * levels, distances], axis=1)
     return Flooded(
         objects[slot_of_marker[marker_kept]],
-        np.ravel_multi_index(tuple(positions), labels.shape),
+        np.ravel_multi_index(tuple(positions), cutouts.shape),
         basin,
         Basins(peaks.astype(float), _moments(basin, positions, count), sums_by(basin, weighted, count)),
         _seams(flooded, number, pixels, steps, heights, weighted),

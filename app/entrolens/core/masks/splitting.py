@@ -7,7 +7,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, Floats, map_parts
 from entrolens.core.basics.progress import checkpoint
-from entrolens.core.masks.basins import Basins, Flooded, Seams, flood, gathered, sheets
+from entrolens.core.masks.basins import Basins, Flooded, Seams, cut_out, flood, gathered, sheets
 from entrolens.core.masks.components import Components, run_starts
 
 SMALLEST_CLUMP = 16  # pixels: a smaller object has no shape to judge
@@ -19,9 +19,6 @@ HINT_SIZES, HINT_MISFIT, HINT_LENGTH = (0.4, 2.5), 0.06, 2.5
 
 
 class _Parted(NamedTuple):
-    labels: Array  # of the objects, before any cut
-    sizes: Array  # of the objects
-    sheets: list[Flooded]
     owners: Array  # each basin's object
     roots: Array  # the basin that stands for each basin's piece
     moments: Floats  # of the pieces, in the rows of those basins
@@ -34,43 +31,48 @@ def split(mask: Bools, values: Array | None, strength: float = 1.0, spacing: tup
     `values` is the image that the mask came from, and `spacing` a pixel's side along each axis.
     A higher `strength` cuts more readily.
     """
-    parted = _part(mask, values, strength, spacing)
-    labels, pieces = parted.labels, np.unique(parted.roots)
+    if not 0 < strength < math.inf:
+        raise ValueError(f"the strength of a split must be above 0, not {strength}")
+    labels, sizes, found = _flooded(mask, values, spacing)
+    for sheet, of_basins in zip(found, labels_of_basins(sizes, found, strength), strict=True):
+        labels.put(sheet.pixels, of_basins[sheet.basin_of_pixel])
+    return labels.reshape(mask.shape)
+
+
+def labels_of_basins(sizes: Array, found: list[Flooded], strength: float) -> list[Array]:
+    """For each sheet, the label that each basin ends with. `sizes` are those of all objects, flooded or not."""
+    if not found:
+        return []
+    parted = _part(sizes, found, strength)
+    pieces = np.unique(parted.roots)
     further = np.ones(len(pieces), bool)  # an object's first piece keeps its label
     further[np.unique(parted.owners[pieces], return_index=True)[1]] = False
     label_of = np.zeros(len(parted.roots), np.int32)
-    label_of[pieces] = np.where(further, len(parted.sizes) + np.cumsum(further), parted.owners[pieces] + 1)
-    first = 0
-    for sheet in parted.sheets:
-        labels.put(sheet.pixels, label_of[parted.roots[first + sheet.basin_of_pixel]])
-        first += len(sheet.owners)
-    return labels.reshape(mask.shape)
+    label_of[pieces] = np.where(further, len(sizes) + np.cumsum(further), parted.owners[pieces] + 1)
+    return np.split(label_of[parted.roots], np.cumsum([len(sheet.owners) for sheet in found[:-1]], dtype=int))
 
 
 def clumps(mask: Bools, values: Array | None) -> int:
     """How many objects would part into compact pieces of about the typical size, where most objects are compact."""
-    parted = _part(mask, values, 1.0, None)
+    _, whole_sizes, found = _flooded(mask, values, None)
+    if not found:
+        return 0
+    parted = _part(whole_sizes, found, 1.0)
     pieces = np.unique(parted.roots)
-    moments, owners, count = parted.moments[pieces], parted.owners[pieces], len(parted.sizes)
+    moments, owners = parted.moments[pieces], parted.owners[pieces]
     sizes, spreads = moments[:, 0, 0], np.linalg.eigvalsh(_covariances(moments))
     compact = (_misfits(moments) < HINT_MISFIT) & (spreads[:, -1] < HINT_LENGTH**2 * spreads[:, 0])
     if 2 * sizes[compact].sum() <= sizes.sum():
         return 0  # among strokes and branches, a few part into blobs by chance
     usual = (sizes > HINT_SIZES[0] * parted.typical) & (sizes < HINT_SIZES[1] * parted.typical)
-    return int(np.count_nonzero(np.bincount(owners[compact & usual], minlength=count) > 1))
+    return int(np.count_nonzero(np.bincount(owners[compact & usual]) > 1))
 
 
-def _part(mask: Bools, values: Array | None, strength: float, spacing: tuple[float, ...] | None) -> _Parted:
-    if not 0 < strength < math.inf:
-        raise ValueError(f"the strength of a split must be above 0, not {strength}")
-    labels, sizes, found = _flooded(mask, values, spacing)
-    if not found:
-        none = np.zeros(0, np.intp)
-        return _Parted(labels, sizes, [], none, none, np.zeros((0, mask.ndim + 1, mask.ndim + 1)), 0.0)
+def _part(sizes: Array, found: list[Flooded], strength: float) -> _Parted:
     owners, basins, seams = _joined(found)
     typical = _typical_size(sizes, owners, basins, seams)
     roots, moments = _merged(basins, seams, typical, -ODDS_PER_STRENGTH * math.log(strength))
-    return _Parted(labels, sizes, found, owners, roots, moments, typical)
+    return _Parted(owners, roots, moments, typical)
 
 
 def _flooded(
@@ -87,7 +89,7 @@ def _flooded(
     labels, sizes, boxes = _objects(mask)
     groups = sheets(boxes, np.flatnonzero(sizes >= SMALLEST_CLUMP))
     found = map_parts(
-        lambda part: flood(labels, values, sides / sides.min(), boxes, groups[part.start]),
+        lambda part: flood(cut_out(labels, values, boxes, groups[part.start]), sides / sides.min()),
         [slice(index, index + 1) for index in range(len(groups))],
     )
     return labels, sizes, [sheet for sheet in found if sheet is not None]
