@@ -1,6 +1,6 @@
 """Telling an image that holds only noise, perhaps on a gentle shading, from one with something in it.
 
-The mean of a block of noise shrinks as the block grows, at a known rate, and has no outliers. Objects break either rule.
+Means of ever larger blocks of noise shrink at a known rate, tend to normal, and have no outliers. Objects' do not.
 """
 
 import math
@@ -20,8 +20,12 @@ _PART = 1024  # the longest side that is examined at once, which bounds the memo
 _DEGREE = 4  # of the polynomial that stands for shading. It follows a vignette, and no edge.
 _GRID = 32  # blocks along a side, to which it is fitted
 _STEEPEST = 10  # the shading's standard deviation, in those of the noise
+_BEND, _RIPPLE = 0.08, 0.2  # how far it may depart from a bowl: shares of the bowl's depth, and of the noise
+_UNEVEN = 1.25  # photon noise grows with the light, so its strength may be shaded by this factor
+_ROUNDING = 1e-5  # of the range: less is no noise, but the error of the arithmetic
 _BETWEEN = 0.5  # the variance between tiles, as a share of that within them; white noise has 1/64
 _GRAIN = 2  # the level of blocks 4 pixels wide: JPEG, demosaicing and a scanner's optics blur noise over about that
+_BLUR = 9  # the power at the grain against that of pixels: 1 for white noise, and 16 for a smooth image
 _FEWEST_BLOCKS = 30  # for a variance
 _COLLAPSE = 0.4  # of the power from one block size to the next: a regular pattern cancels, and noise does not
 _CHANCE = 4  # standard errors
@@ -92,14 +96,13 @@ def _tiles_are_noise(values: Array, valid: Bools | None) -> bool:
 
 def _part_is_noise(pixels: Array, used: Bools, total: int) -> bool:
     weights = used.astype(np.float32)
-    rest = (pixels - _shading(pixels, weights, _DEGREE)) * weights
-    # Photon noise grows with the light, so its strength has a shading too.
-    strength = _shading(np.abs(rest), weights, 2)
+    shading, bowl = _shadings(pixels, weights, _DEGREE, 2)
+    rest = (pixels - shading) * weights
     usual = np.abs(rest).sum() / weights.sum()
-    if usual < 1e-5:  # rounding errors
+    if usual < _ROUNDING or (shading - bowl)[used].std() > _BEND * bowl[used].std() + _RIPPLE * usual:
         return False
-    rest /= strength.clip(usual / 2, usual * 2)
-    rest /= _deviation(rest[used])
+    (strength,) = _shadings(np.abs(rest), weights, 2)
+    rest /= strength.clip(usual / _UNEVEN, usual * _UNEVEN)
     levels = list(_levels(rest, weights))
     if not (_is_even(levels) and _has_no_outlier(levels, total) and _tends_to_normal(levels)):
         return False
@@ -120,6 +123,8 @@ def _is_even(levels: list[Array]) -> bool:
     if len(levels) <= _GRAIN:
         return False
     powers = [_deviation(level) ** 2 for level in levels]
+    if powers[_GRAIN] > _BLUR * powers[0]:
+        return False
     # Correlation that raised the power in the last step may raise it as much again in all that follow.
     expected = powers[_GRAIN] * max(powers[_GRAIN] / (powers[_GRAIN - 1] or 1), 1)
     for index in range(1, len(levels)):
@@ -172,12 +177,13 @@ def _sums(array: Array, height: int, width: int) -> Array:
     return np.asarray(strips.reshape(rows, columns, width).sum(axis=2))
 
 
-def _shading(pixels: Array, weights: Array, degree: int) -> Array:
+def _shadings(pixels: Array, weights: Array, *degrees: int) -> list[Array]:
     block = [max(side // _GRID, 1) for side in pixels.shape]
     counts = _sums(weights, *block)
     axes = [np.linspace(-1, 1, side) for side in pixels.shape]
     centres = [_sums(axis[:, None], side, 1)[:, 0] / side for axis, side in zip(axes, block, strict=True)]
-    return _surface(_fit(_sums(pixels, *block) / counts.clip(1), counts, centres, degree), axes).astype(np.float32)
+    means = _sums(pixels, *block) / counts.clip(1)
+    return [_surface(_fit(means, counts, centres, degree), axes).astype(np.float32) for degree in degrees]
 
 
 def _fit(means: Array, counts: Array, centres: list[Array], degree: int) -> Array:
