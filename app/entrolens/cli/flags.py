@@ -9,7 +9,7 @@ from entrolens.core.choosing.method import Method
 from entrolens.core.methods import OWNERS, REGISTRY, user_parameters
 from entrolens.core.pixels.image import Image
 from entrolens.core.settings import DECLARED, DEFAULTS, NAMES, Settings, for_one_method
-from entrolens.core.settings.kinds import Levels, Number, Numbers, Strength, Switch
+from entrolens.core.settings.kinds import Levels, Number, Numbers, Strength, Switch, Text
 from entrolens.files.reading import ImageError
 from entrolens.files.recipes import load_recipe
 from entrolens.files.results import MASK_FORMATS
@@ -67,6 +67,8 @@ def _flag_for(name: str) -> dict[str, Any]:
             flag["type"] = number
         case Levels():
             flag["type"] = levels
+        case Text(repeats=True):
+            flag["action"] = "append"
         case Numbers():
             flag["type"] = number_or_auto if kind.may_be_automatic else listed
             flag["nargs"] = "+" if isinstance(kind.placeholder, str) else len(kind.placeholder)

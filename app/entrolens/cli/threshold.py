@@ -9,6 +9,7 @@ from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, result_entry, score_entry
 from entrolens.core.histograms.levels import exact_text
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.objects import region_rows
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.scoring.scores import METRICS, Truth
@@ -30,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--object-numbers", type=flags.typed_path, metavar="IMAGE", help="write each object's number")
     parser.add_argument(
         "--outlines", type=flags.typed_path, metavar="FILE", help="write ImageJ's ROIs (.zip), or .geojson for QuPath"
+    )
+    parser.add_argument(
+        "--region-table", type=flags.typed_path, metavar="TABLE.csv", help="write a row for each --region"
     )
     parser.add_argument(
         "--marks",
@@ -84,7 +88,7 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
         raise ValueError(f"{'--labels' if arguments.labels else '--black-on-white'} needs -o")
     if output and outputs.mask_format == "tiff" and output.suffix.lower() not in TIFF:
         raise ValueError(f"--mask-format tiff needs a name that ends in .tif, not {output.name}")
-    paths = [*filter(None, (output, numbers, arguments.objects, arguments.outlines))]
+    paths = [*filter(None, (output, numbers, arguments.objects, arguments.outlines, arguments.region_table))]
     if len({path.resolve() for path in paths}) < len(paths):
         raise ValueError("each output needs a file of its own")
     for path in paths:
@@ -92,7 +96,8 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
             check_lossless(path)
         check_target(path, arguments.overwrite, inputs)
     mask, labels = (None, output) if arguments.labels else (output, None)
-    return Targets(mask, labels, arguments.objects, numbers, arguments.black_on_white, arguments.outlines)
+    tables = {"table": arguments.objects, "outlines": arguments.outlines, "regions": arguments.region_table}
+    return Targets(mask, labels, numbers=numbers, black_on_white=arguments.black_on_white, **tables)
 
 
 def _marks_by_page(path: Path | None, file: ImageFile, layout: Layout) -> dict[int, Path]:
@@ -121,12 +126,20 @@ def _run_page(
     entry = _entry(result)
     entry["objects"], objects = count, "" if count is None else f" in {count:,} objects"
     text = f"{settings.method}: {exact_text(result.thresholds)}  (object {result.share:.2%}{objects})"
+    if regions := region_rows(result):
+        entry["regions"] = regions
+        text += "".join(f"\n{_region_text(row)}" for row in regions)
     if truth:
         score = Truth(truth.array, pipeline.selection(settings)).score(result.mask())
         entry["score"] = score_entry(score)
         entry["notes"] += [truth.note, *score.notes]
         text += "\n" + "  ".join(f"{one.heading} {one.text(getattr(score, name))}" for name, one in METRICS.items())
     return entry, text
+
+
+def _region_text(row: dict[str, Any]) -> str:
+    found = f"object {row['object_share']:.2%} in {row['objects']:,} objects" if row["pixels"] else "it holds no pixel"
+    return f"region {row['region']}: {found}"
 
 
 def _entry(result: Result | ColourResult) -> dict[str, Any]:

@@ -28,13 +28,14 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Band, Result
 from entrolens.core.masks.retoucher import Final, Retoucher
 from entrolens.core.methods import REGISTRY
+from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_of, with_a_value
 from entrolens.core.pixels.extremes import without_extremes
 from entrolens.core.pixels.image import Image, is_colour, origin_of, pooled_pages, valid_or_none
 from entrolens.core.pixels.local import RULES
 from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.preparing import Prepared, prepare
-from entrolens.core.pixels.region import Region
+from entrolens.core.pixels.region import Regions
 from entrolens.core.pixels.surround import surround_of
 from entrolens.core.settings import Settings, Trait, having
 
@@ -80,7 +81,7 @@ class Pipeline:
         self._chosen = None if valid is None else checked_selection(valid, image.pixels.shape)
         self._not_ignored, self._selection = Memo(without_extremes), Memo(_selection)
         self._field, self._usable, self._in_use = Memo(_field), Memo(both), Memo(both)
-        self._seen, self._bounds = Memo(both), Memo(_selection)
+        self._bounds = Memo(_bounds)
         self._stages = defaultdict[str, _Stages](_Stages)
         self._fused = Kept[Cleaned]()
         self._retoucher = Retoucher(image)
@@ -133,12 +134,11 @@ class Pipeline:
             selection,
             settings.object_class,
             settings.pixel_size,
+            self._bounds_of(settings),
         )
         if not (cleaned and settings.cleans):
             return result
-        tidy = stages.cleaned[method.id](
-            plane, result.band, settings.cleaning, self.image.pixels, self._bounds_of(settings)
-        )
+        tidy = stages.cleaned[method.id](plane, result.band, settings.cleaning, self.image.pixels, result.bounds)
         return stages.finished[method.id](result, tidy)
 
     def cuts(self, settings: Settings, methods: Sequence[Settings]) -> list[float | None]:
@@ -195,13 +195,9 @@ class Pipeline:
         """The pixels that filters may read. A region's surroundings are among them."""
         return self._usable(self._kept(settings), self._field(self.image, settings.surround)[0])
 
-    def _bounds_of(self, settings: Settings) -> Bools | None:
-        """Where objects are cut off. Ignored pixels lie anywhere, and so make no edge."""
-        if not settings.drop_edge:
-            return None
-        image = self.image
-        field = self._seen(valid_or_none(image), self._field(image, settings.surround)[0])
-        return self._bounds(field, self._chosen, settings.region, image.pixels.shape)
+    def _bounds_of(self, settings: Settings) -> Bounds:
+        image, field = self.image, self._field(self.image, settings.surround)[0]
+        return self._bounds(image.pixels.shape, settings.region, valid_or_none(image), field, self._chosen)
 
     def _kept(self, settings: Settings) -> Bools | None:
         image = self.image
@@ -240,9 +236,13 @@ def for_channel(settings: Settings, channel: str) -> Settings:
 
 
 def _selection(
-    usable: Bools | None, chosen: Bools | None, region: Region | None, shape: tuple[int, ...]
+    usable: Bools | None, chosen: Bools | None, region: Regions | None, shape: tuple[int, ...]
 ) -> Bools | None:
     return both(both(usable, chosen), region.mask(shape) if region else None)
+
+
+def _bounds(shape: tuple[int, ...], region: Regions | None, *limits: Bools | None) -> Bounds:
+    return Bounds(shape[:2], region, limits)
 
 
 def _field(image: Image, kind: str | None) -> tuple[Bools | None, str]:
@@ -293,6 +293,7 @@ def _conclude(
     selection: Bools | None,
     object_class: int | None,
     pixel_size: str | None,
+    bounds: Bounds,
 ) -> Result:
     if manual:
         thresholds = tuple(storable(value, plane.pixels.dtype) for value in manual)
@@ -309,10 +310,10 @@ def _conclude(
         area = plane.size if band.low is None else count_above(band.low)
         area -= 0 if band.high is None else count_above(band.high)
     found = (thresholds, notes, plane, histogram, seen, choice)
-    return Result(*found, dark, object_is_low, bool(manual), area, selection, object_class, pixel_size)
+    return Result(*found, dark, object_is_low, bool(manual), area, selection, bounds, object_class, pixel_size)
 
 
-def _cleaned(plane: Plane, band: Band, cleaning: Cleaning, pixels: Array, bounds: Bools | None) -> Cleaned:
+def _cleaned(plane: Plane, band: Band, cleaning: Cleaning, pixels: Array, bounds: Bounds) -> Cleaned:
     return clean(band.mask(plane), plane.valid, cleaning, pixels, bounds)
 
 

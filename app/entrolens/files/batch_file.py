@@ -10,6 +10,7 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.progress import checkpoint
 from entrolens.core.histograms.levels import exact_text
 from entrolens.core.masks.fusion import ColourResult, picture
+from entrolens.core.masks.objects import region_rows
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import Pipeline, for_channel
 from entrolens.core.pixels.image import Image, is_colour, origin_of, with_pixel_size
@@ -157,6 +158,8 @@ def _run_page(task: Task, pipeline: Pipeline, marks: Path | None, row: Row, save
     )
     row["thresholds"] = exact_text(final.thresholds) if final.thresholds else None
     row["object_share"] = final.share
+    if regions := region_rows(final):
+        row["regions"] = regions
     if task.truth is not None:
         truth = load_truth(task.truth, image, task.flip_truth, task.truth_on_paper)
         score = Truth(truth.array, pipeline.selection(settings)).score(final.mask())

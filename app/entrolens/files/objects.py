@@ -16,10 +16,10 @@ import numpy as np
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.labelled import Labelled
-from entrolens.core.masks.objects import ObjectTable, objects_of
+from entrolens.core.masks.objects import ObjectTable, plane_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.channels import RGB
-from entrolens.core.pixels.image import Image, as_image, origin_of, with_pixel_size
+from entrolens.core.pixels.image import Image, as_image, origin_of
 from entrolens.core.scoring.scores import as_mask, check_same_size
 from entrolens.files.encoding import encode_image
 from entrolens.files.outlines import GeoJson, RoiSet
@@ -46,6 +46,10 @@ class Objects:
         names, *rows = table_of_objects(self._table)
         return [dict(zip(names, row, strict=True)) for row in rows]
 
+    def regions(self) -> list[dict[str, Any]]:
+        """For a result with several regions, a dict for each, with its count and the objects' share of its area."""
+        return [dict(row) for row in self._table.region_rows]
+
     def numbers(self) -> np.ndarray:
         """An image of the labels, with 0 for the background."""
         return self._table.numbers()
@@ -66,9 +70,8 @@ def measure_objects(mask: Any, image: Any) -> Objects:
     """The objects of a mask, a result or a label image, with their sizes in the image's unit and their values in it."""
     picture = replace(as_image(image), page=0, pages=1)  # its files name no page
     if isinstance(mask, Result | ColourResult):
-        objects, picture = objects_of(mask), with_pixel_size(picture, mask.pixel_size)
-        check_same_size(np.broadcast_to(False, objects.shape), picture.pixels, "the result")
-        return Objects(ObjectTable(objects, picture))
+        check_same_size(plane_of(mask).pixels, picture.pixels, "the result")
+        return Objects(ObjectTable.of(mask, picture))
     found = np.asarray(as_mask("mask", mask))
     check_same_size(found, picture.pixels, "the mask")
     if (labels := _as_labels(np.asarray(mask.pixels if isinstance(mask, Image) else mask), found)) is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.masks.fusion import ColourResult, picture
-from entrolens.core.masks.objects import ObjectTable, objects_of
+from entrolens.core.masks.objects import ObjectTable, region_rows
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of, with_pixel_size
@@ -19,6 +19,7 @@ from entrolens.files.formats.stack import Axis
 from entrolens.files.objects import ObjectWriter, outline_writer, table_writer, writer_like
 from entrolens.files.places import Places
 from entrolens.files.reading import ImageFile
+from entrolens.files.writing import encode_csv
 
 MASK_FORMATS = ("png", "tiff")
 
@@ -46,6 +47,7 @@ class Targets:
     black_on_white: bool = False
     outlines: Path | None = None
     keeps_columns: bool = False  # of a table that is there already, so that the same objects make the same file
+    regions: Path | None = None  # the table of their counts
 
 
 class Saver(ExitStack):
@@ -67,6 +69,9 @@ class Saver(ExitStack):
         if targets.keeps_columns and targets.table and targets.table.is_file():
             self._makers[targets.table] = writer_like(targets.table)
         self._places, self._writers = Places(axes), dict[Path, ObjectWriter]()
+        self._region_file: BinaryIO | None = None
+        if targets.regions and targets.regions.suffix.lower() != ".csv":
+            raise ValueError(f"the table of regions is CSV, so {targets.regions.name} must end in .csv")
 
     def add(self, image: Image, result: Result | ColourResult) -> int | None:
         """Returns the number of objects, if they were counted."""
@@ -76,9 +81,11 @@ class Saver(ExitStack):
         if targets.labels:
             has_a_class = isinstance(result, Result) and result.object_class is not None
             self._add_pixels(targets.labels, result.labels() if has_a_class else result.shown(), image)
+        if targets.regions:
+            self._add_regions(targets.regions, image, result)
         if not (self._makers or targets.numbers):
             return result.objects
-        object_table = ObjectTable(objects_of(result), image)
+        object_table = ObjectTable.of(result, image)
         for path in self._makers:
             self._add_objects(path, object_table)
         if targets.numbers:
@@ -99,6 +106,15 @@ class Saver(ExitStack):
             self._stacks[path] = TiffPages(self.enter_context(self._opening(path)), self._layout)
             self.callback(self._stacks[path].close)
         self._stacks[path].add(pixels, calibration)
+
+    def _add_regions(self, path: Path, image: Image, result: Result | ColourResult) -> None:
+        if not (rows := region_rows(result, even_one=True)):
+            raise ValueError(f"{path.name} is to have a row for each region, and no region was given")
+        place = {"page": image.page} if image.pages > 1 else {}
+        if self._region_file is None:
+            self._region_file = self.enter_context(self._opening(path))
+            self._region_file.write(encode_csv([[*place, *rows[0]]]))
+        self._region_file.write(encode_csv([*place.values(), *row.values()] for row in rows))
 
     def _add_objects(self, path: Path, object_table: ObjectTable) -> None:
         if path not in self._writers:

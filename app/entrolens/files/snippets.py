@@ -19,6 +19,9 @@ def flag_of(name: str) -> str:
 def as_flags(settings: Settings) -> list[str]:
     words = ["-m", settings.method]
     for name, value in settings.essentials().items():
+        if isinstance(value, list):
+            words += (word for one in value for word in (flag_of(name), one))
+            continue
         words.append(flag_of(name))
         if value is not True:
             words += map(_word, value if isinstance(value, tuple) else (value,))

@@ -12,6 +12,7 @@ from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.shapes import circularity
 from entrolens.core.masks.splitting import split
 from entrolens.core.masks.windows import grown
+from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.channels import channel_of
 
 
@@ -61,8 +62,8 @@ class Cleaned:
         return octets & (128 >> (columns & 7)).astype(np.uint8) != 0
 
 
-def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, bounds: Bools | None) -> Cleaned:
-    """Objects touch at corners; holes do not. `pixels` are the image's, and an edge is where it or `bounds` end."""
+def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, bounds: Bounds) -> Cleaned:
+    """Objects touch at corners; holes do not. `pixels` are the image's."""
     if cleaning.fill_holes:
         gaps = Components(mask, through_corners=False, of=False)
         mask = gaps.painted(~gaps.on_the_edge(), True)
@@ -106,13 +107,19 @@ def _with_borders(objects: Labelled) -> Parted:
     return Parted(objects, np.nonzero(meets))
 
 
-def _passing(objects: Labelled, cleaning: Cleaning, bounds: Bools | None) -> Bools:
+def _passing(objects: Labelled, cleaning: Cleaning, bounds: Bounds) -> Bools:
     kept = (objects.sizes >= cleaning.min_size) & (objects.sizes <= (cleaning.max_size or np.inf))
     if cleaning.min_circularity:
         kept &= circularity(objects) >= cleaning.min_circularity
     if cleaning.drop_edge:
-        edge = np.zeros(objects.shape, bool) if bounds is None else grown(~bounds)
-        edge[[0, -1]] = edge[:, [0, -1]] = True
-        for rows, starts, _, parts in objects.runs():
-            kept[parts[(parts >= 0) & np.logical_or.reduceat(edge[rows].ravel(), starts)]] = False
+        kept &= ~at_the_edge(objects, bounds.mask())
     return kept
+
+
+def at_the_edge(objects: Labelled, inside: Bools | None) -> Bools:
+    """Which objects touch the image's edge, or a pixel that is not `inside`."""
+    edge, found = np.zeros(objects.shape, bool) if inside is None else grown(~inside), np.zeros(objects.count, bool)
+    edge[[0, -1]] = edge[:, [0, -1]] = True
+    for rows, starts, _, parts in objects.runs():
+        found[parts[(parts >= 0) & np.logical_or.reduceat(edge[rows].ravel(), starts)]] = True
+    return found

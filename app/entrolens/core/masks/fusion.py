@@ -10,6 +10,7 @@ from entrolens.core.basics.arrays import Bools, Bytes, bands, fill_bands
 from entrolens.core.masks.cleaning import Cleaned, Parted
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
+from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.plane import Plane
 
 _BAND_PIXELS = 1 << 18
@@ -44,6 +45,10 @@ class ColourResult:
     @property
     def pixel_size(self) -> str | None:
         return self.channels[0].pixel_size
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.channels[0].bounds
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -3,19 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
+from entrolens.core.masks.by_region import RegionCounts
+from entrolens.core.masks.cleaning import at_the_edge
 from entrolens.core.masks.components import Components, Rows
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.shapes import shape_columns
+from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.calibration import UNCALIBRATED
 from entrolens.core.pixels.channels import RGB, channel_of
-from entrolens.core.pixels.image import Image, is_colour, origin_of
+from entrolens.core.pixels.image import Image, is_colour, origin_of, valid_or_none, with_pixel_size
+from entrolens.core.pixels.plane import Plane
 
 T = TypeVar("T")
 
@@ -28,11 +32,15 @@ class MaskOf:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (self.result.plane if isinstance(self.result, Result) else self.result.grey).pixels.shape
+        return plane_of(self.result).pixels.shape
 
     def __getitem__(self, rows: slice) -> Bools:
         result = self.result
         return result.touch_ups[rows] if result.touch_ups else result.untouched(rows, slice(None))
+
+
+def plane_of(result: Result | ColourResult) -> Plane:
+    return result.plane if isinstance(result, Result) else result.grey
 
 
 def objects_of(result: Result | ColourResult) -> Labelled:
@@ -45,11 +53,24 @@ def count_objects(result: Result | ColourResult) -> int:
     return counted.objects if counted else Components(MaskOf(result), True, only_count=True).count
 
 
+def region_rows(result: Result | ColourResult, even_one: bool = False) -> list[dict[str, Any]]:
+    """A row for each region, if there are several."""
+    regions = result.bounds.region
+    if not (regions and (regions.are_several or even_one)):
+        return []
+    return RegionCounts(regions, objects_of(result), plane_of(result).valid).rows()
+
+
 class ObjectTable:
     """A row for each object, in the order of their labels."""
 
     def __init__(
-        self, objects: Labelled | Rows, image: Image, readable: bool = False, labels: Array | None = None
+        self,
+        objects: Labelled | Rows,
+        image: Image,
+        readable: bool = False,
+        labels: Array | None = None,
+        result: Result | ColourResult | None = None,
     ) -> None:
         """Sizes are in the file's unit, or if `readable` in one that suits them. Without `labels`, they run from 1."""
         self.objects, self.image = objects if isinstance(objects, Labelled) else Labelled.of_mask(objects), image
@@ -59,6 +80,22 @@ class ObjectTable:
         calibration = calibration.readable() if readable else calibration
         self.calibration = calibration if calibration.is_measured else UNCALIBRATED
         self.count, self.unit = self.objects.count, self.calibration.unit or "px"
+        self._bounds = result.bounds if result else Bounds(self.objects.shape, None, (valid_or_none(image),))
+        self._valid = plane_of(result).valid if result else None
+
+    @classmethod
+    def of(cls, result: Result | ColourResult, image: Image, readable: bool = False) -> "ObjectTable":
+        return cls(objects_of(result), with_pixel_size(image, result.pixel_size), readable, result=result)
+
+    @cached_property
+    def region_rows(self) -> list[dict[str, Any]]:
+        """A row for each region, if there are several."""
+        return self._by_region.rows() if self._by_region else []
+
+    @cached_property
+    def _by_region(self) -> RegionCounts | None:
+        regions = self._bounds.region
+        return RegionCounts(regions, self.objects, self._valid) if regions and regions.are_several else None
 
     def numbers(self) -> Array:
         """An image of the labels, with 0 for the background."""
@@ -80,7 +117,7 @@ class ObjectTable:
 
     def measured(self) -> "ObjectTable":
         """With its columns at hand, so that a table can be drawn without a wait."""
-        _ = self.columns
+        _ = self.columns, self.region_rows
         return self
 
     @cached_property
@@ -110,9 +147,10 @@ class ObjectTable:
             "diameter": np.sqrt(4 * area / np.pi),
             "mean": total / pixels,
             "total": total.astype(np.int64) if is_whole else total,
-            "touches_edge": (lows.min(axis=0) == 0) | (highs[0] == width) | (highs[1] == height),
+            "touches_edge": at_the_edge(self.objects, self._bounds.mask()),
             **{f"mean_{name}": self._totals(self.image, name) / pixels for name in colours},
             **shape_columns(self.objects, *pixel),
+            **({"region": self._by_region.homes} if self._by_region else {}),
         }
         return {name: column[self._order] for name, column in columns.items()}
 

@@ -12,6 +12,7 @@ from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale
 from entrolens.core.masks.cleaning import Cleaned, Parted
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
+from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.plane import Plane
 
 T = TypeVar("T")
@@ -56,6 +57,7 @@ class Result:
     manual: bool
     area: int  # of the object, before any cleaning or touch-up
     selection: Bools | None  # where marks may make object: also in a surround, or where the channel has no value
+    bounds: Bounds
     object_class: int | None = None  # where it is not simply the outermost
     pixel_size: str | None = None  # the setting, for whatever measures or saves this result
     cleaned: Cleaned | None = None

@@ -1,6 +1,7 @@
-"""A rectangle, ellipse or polygon that limits the pixels in use."""
+"""Rectangles, ellipses and polygons that limit the pixels in use."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -45,10 +46,10 @@ class Region:
         return f"{self.shape}:" + ",".join(repr(float(n)).removesuffix(".0") for p in self.points for n in p)
 
     def mask(self, shape: tuple[int, ...]) -> Bools:
-        xs, ys = np.arange(shape[1]) + 0.5, np.arange(shape[0])[:, None] + 0.5
-        return fill_bands(lambda rows: self._contains(xs, ys[rows]), shape[:2], bool)
+        return Regions((self,)).mask(shape)
 
-    def _contains(self, xs: np.ndarray, ys: np.ndarray) -> Bools:
+    def contains(self, xs: np.ndarray, ys: np.ndarray) -> Bools:
+        """For a row of `xs` and a column of `ys`."""
         if self.shape == "polygon":
             inside = np.zeros((len(ys), len(xs)), bool)
             for (x0, y0), (x1, y1) in zip(self.points, self.points[1:] + self.points[:1], strict=True):
@@ -61,3 +62,34 @@ class Region:
             return ((left <= xs) & (xs < right)) & ((top <= ys) & (ys < bottom))
         across, down = (2 * xs - left - right) / (right - left), (2 * ys - top - bottom) / (bottom - top)
         return across**2 <= 1 - down**2
+
+
+@dataclass(frozen=True)
+class Regions:
+    """One or more regions. Their pixels share one histogram, and so one threshold."""
+
+    parts: tuple[Region, ...]
+
+    @classmethod
+    def parse(cls, value: object) -> "Regions":
+        """From one region, or a list of them."""
+        if isinstance(value, Regions):
+            return value
+        several = value if isinstance(value, list | tuple) and value else [value]
+        return cls(tuple(map(Region.parse, several)))
+
+    @property
+    def are_several(self) -> bool:
+        return len(self.parts) > 1
+
+    def as_text(self) -> str | list[str]:
+        """As `parse` takes them."""
+        return [str(part) for part in self.parts] if self.are_several else str(self.parts[0])
+
+    def mask(self, shape: tuple[int, ...]) -> Bools:
+        xs, ys = np.arange(shape[1]) + 0.5, np.arange(shape[0])[:, None] + 0.5
+
+        def in_any(rows: slice) -> Bools:
+            return reduce(np.logical_or, (part.contains(xs, ys[rows]) for part in self.parts))
+
+        return fill_bands(in_any, shape[:2], bool)

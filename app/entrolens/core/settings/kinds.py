@@ -79,6 +79,7 @@ class Text:
 
     placeholder: str
     check: Callable[[str, Any], Any]
+    repeats: bool = False  # it may be a list, and its flag given several times
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from entrolens.core.pixels.channels import CHANNELS
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
 from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
 from entrolens.core.pixels.preparing import Preparation
-from entrolens.core.pixels.region import Region
+from entrolens.core.pixels.region import Regions
 from entrolens.core.pixels.ridges import FINEST_RIDGE, WIDEST_RIDGE
 from entrolens.core.pixels.surround import SURROUNDS
 from entrolens.core.settings import kinds
@@ -50,10 +50,10 @@ class Settings:
         "The channel of a colour image to threshold",
         Trait.SEARCHED, Trait.SETS_UNITS,
     )
-    region: Region | None = setting(  # noqa: RUF009
-        Stage.IMAGE, None, Text("SHAPE", lambda name, value: Region.parse(value)), "Region",
+    region: Regions | None = setting(  # noqa: RUF009
+        Stage.IMAGE, None, Text("SHAPE", lambda name, value: Regions.parse(value), repeats=True), "Region",
         "Use only the pixels whose centres lie in rectangle:x,y,x,y or ellipse:x,y,x,y (two corners), "
-        "or in polygon:x,y,x,y,x,y,...",
+        "or in polygon:x,y,x,y,x,y and so on. Several regions (a list, or the flag again) are each counted",
         Trait.SELECTS_PIXELS, Trait.ONE_IMAGE,
     )
     surround: str | None = setting(
@@ -290,7 +290,7 @@ class Settings:
     def keywords(self) -> dict[str, Any]:
         """Every setting as a plain value that `changed` takes and JSON holds; of plug-ins, this method's."""
         plain = {name: getattr(self, name) for name in DECLARED} | dict(self.parameters)
-        plain["region"] = self.region and str(self.region)
+        plain["region"] = self.region and self.region.as_text()
         parameter = REGISTRY[self.method].parameter
         return {name: plain[name] for name in NAMES} | ({parameter.name: self.arguments[0]} if parameter else {})
 

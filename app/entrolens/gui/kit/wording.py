@@ -8,7 +8,7 @@ from typing import Any
 from entrolens.core.choosing.method import Method
 from entrolens.core.histograms.levels import value_text
 from entrolens.core.methods import REGISTRY
-from entrolens.core.pixels.region import Region
+from entrolens.core.pixels.region import Regions
 from entrolens.core.settings import DECLARED, Setting, Settings, Stage, in_stages
 from entrolens.core.settings.kinds import Choice, Number, Numbers, Switch
 from entrolens.files.formats.colour_planes import OFFER
@@ -63,8 +63,12 @@ def _set_as(declared: Setting, value: Any) -> str:
         case Numbers():
             words = ", ".join("auto" if one is None else value_text(one) for one in value)
         case _:
-            words = value.shape if isinstance(value, Region) else str(value)
+            words = _regions_text(value) if isinstance(value, Regions) else str(value)
     return f"{declared.label}{':' * words[0].isalpha()} {words}"
+
+
+def _regions_text(regions: Regions) -> str:
+    return f"several ({len(regions.parts)})" if regions.are_several else regions.parts[0].shape
 
 
 def dropped_text(names: Sequence[str]) -> str:

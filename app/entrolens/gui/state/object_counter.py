@@ -77,7 +77,7 @@ class ObjectCounter(QObject):
         def work() -> Iterator[int | ObjectTable | Survey]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield ObjectTable(objects_of(analysis.final), analysis.scaled_image, readable=True).measured()
+                yield ObjectTable.of(analysis.final, analysis.source.image, readable=True).measured()
             else:
                 yield count_objects(analysis.final)
             if _shows_step(analysis):
