@@ -180,7 +180,7 @@ def test_drawing_and_reshaping_a_region(user, camera, shape):
     else:
         user.drag(canvas, first, second)
     user.drag(canvas, second, second + QPoint(20, 0))
-    region = user.session.settings.region
+    (region,) = user.session.settings.region.parts
     assert (
         region.shape == shape
         and np.abs(np.subtract(region.points[0], (100, 50))).max() <= 2
@@ -234,7 +234,7 @@ def test_the_dark_theme(user):
 
 
 def test_measures_follow_the_region(user, camera):
-    user.select(user.option("region"), "Rectangle")
+    user.select(user.option("region").focusProxy(), "Rectangle")
     user.command("entropies")
     expected = entrolens.measures(camera[128:384, 128:384])["shannon"]
     table = user.window.side.explain.entropies.table

@@ -214,7 +214,7 @@ def test_the_window_reopens_as_it_was_left(qtbot, tmp_path, monkeypatch):
     ) as window:
         user = User(window, monkeypatch).wait()
         user.command("flip-truth")
-        user.select(user.option("region"), "Ellipse")
+        user.select(user.option("region").focusProxy(), "Ellipse")
         user.view("Compare")
         left, height = user.session.analysis, window.height()
     with running(Start(), Preferences(tmp_path / "p.json")) as window:

@@ -97,7 +97,7 @@ def test_a_region_can_be_moved_but_not_off_the_image(user):
     canvas = user.window.views.explore.picture.original
     user.session.change(region="rectangle:100,100,200,200")
     user.wait().drag(canvas, canvas.from_image(QPointF(150, 150)), canvas.from_image(QPointF(250, 20)))
-    (left, top), (right, bottom) = user.session.settings.region.points
+    (left, top), (right, bottom) = user.session.settings.region.parts[0].points
     assert abs(left - 200) <= 2 and (top, right - left, bottom) == (0, 100, 100)
 
 

@@ -20,6 +20,7 @@ _KEYS = {
     "Images": "Scroll, or press + and −, to zoom. Drag, or press the arrow keys, to pan. Double-click to fit. "
     "Hold O to see the original. Right-click for more.",
     "Regions": "Drag a rectangle or an ellipse. Click a polygon's corners and double-click the last. "
+    "With Shift, it is added to the others. "
     "Drag a corner to reshape it, or the inside to move it.",
     "Marks": "F2 is the object's brush, F3 the background's and F4 the eraser. Drag on an image to paint. "
     "The middle button pans.",

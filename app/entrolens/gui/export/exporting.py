@@ -40,6 +40,7 @@ _TITLES = {
     "fused": "the fused result",
     "labels": "the class image",
     "objects": "the table of objects",
+    "regions": "the table of regions",
     "numbers": "the label image",
 }
 _TITLES |= dict.fromkeys(VIEWS, "this view as a figure")
@@ -68,6 +69,9 @@ class Exporter(QObject):
 
     def save_objects(self, analysis: Analysis) -> None:
         self._save_pages(analysis, "objects", (".csv", ".tsv"), lambda path: Targets(table=path))
+
+    def save_regions(self, analysis: Analysis) -> None:
+        self._save_pages(analysis, "regions", (".csv",), lambda path: Targets(regions=path))
 
     def save_outlines(self, analysis: Analysis) -> None:
         self._save_pages(analysis, "outlines", OUTLINE_ENDINGS, lambda path: Targets(outlines=path))

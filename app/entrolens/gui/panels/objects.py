@@ -20,6 +20,7 @@ from entrolens.gui.kit.widgets import (
     row,
     with_sort_arrow,
 )
+from entrolens.gui.panels.regions import RegionsTable
 from entrolens.gui.state.object_counter import ObjectCounter
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -97,9 +98,9 @@ class ObjectsPanel(QWidget):
         self.table.setSortingEnabled(True)
         self.table.horizontalHeader().setSortIndicatorShown(False)  # Qt draws it over the heading
         self.save = button("Save table…", save, "A row for each object, as CSV")
-        self.setLayout(
-            column(row((self.summary, 1), margin=6), (self.table, 1), row(None, self.save, margin=6), spacing=0)
-        )
+        self.regions = RegionsTable()
+        top = column(row((self.summary, 1), margin=6), self.regions, spacing=0)
+        self.setLayout(column(top, (self.table, 1), row(None, self.save, margin=6), spacing=0))
         self._picking = False
         self.table.selectionModel().currentRowChanged.connect(self._find)
         self.table.clicked.connect(self._find)
@@ -116,6 +117,7 @@ class ObjectsPanel(QWidget):
         object_table = self._counter.object_table
         if object_table is not self._model.object_table:
             self._model.take(object_table)
+            self.regions.show_rows(object_table.region_rows if object_table else None)
             self._viewport.point_out(None)
         if object_table is None:
             self.summary.setText("Measuring…\n")

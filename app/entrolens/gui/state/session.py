@@ -173,9 +173,9 @@ class Session(QObject):
         has_mask = before.has_mask or (bool(marks) and self.look.view == "explore")
         self._set(self.settings, self.look, hints=replace(before, marks=marks or None, taken=None, has_mask=has_mask))
 
-    def take_tool(self, tool: Tool) -> None:
+    def take_tool(self, tool: Tool, adds_a_region: bool = False) -> None:
         """And go to a view where it works. A mark on a shuffled pixel would mean nothing."""
-        self.tools.take(tool)
+        self.tools.take(tool, adds_a_region)
         if self.tools.brush is not None:
             self.show(
                 view="suggestions" if self.look.view == "suggestions" else "explore", shuffled=False, strokes=True

@@ -29,9 +29,9 @@ HINTS = {
     Tool.OBJECT: f"Object brush: paint on what is missing. {_PUT_AWAY}",
     Tool.BACKGROUND: f"Background brush: paint or click what is wrong. {_PUT_AWAY}",
     Tool.ERASER: f"Eraser: drag over marks to remove them. {_PUT_AWAY}",
-    Tool.RECTANGLE: "Rectangle: drag from one corner to the opposite one. Esc stops.",
-    Tool.ELLIPSE: "Ellipse: drag from one corner of its box to the opposite one. Esc stops.",
-    Tool.POLYGON: "Polygon: click each corner, and double-click the last. Esc stops.",
+    Tool.RECTANGLE: "Rectangle: drag from one corner to the opposite one. Shift keeps other regions.",
+    Tool.ELLIPSE: "Ellipse: drag from one corner of its box to the opposite one. Shift keeps other regions.",
+    Tool.POLYGON: "Polygon: click each corner, and double-click the last. Shift keeps other regions.",
     Tool.RULER: "Ruler: drag along a scale bar, or anything of a known length. Esc stops.",
 }
 
@@ -42,6 +42,7 @@ class Toolbox(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.in_hand, self.size = Tool.PAN, _FIRST_SIZE
+        self.adds_a_region = False  # else the next one replaces those that are there
 
     @property
     def brush(self) -> int | None:
@@ -66,7 +67,8 @@ class Toolbox(QObject):
     def resize_by(self, steps: int) -> None:
         self.resize(BRUSH_SIZES[min(max(BRUSH_SIZES.index(self.size) + steps, 0), len(BRUSH_SIZES) - 1)])
 
-    def take(self, tool: Tool) -> None:
+    def take(self, tool: Tool, adds_a_region: bool = False) -> None:
+        self.adds_a_region = adds_a_region
         if tool != self.in_hand:
             self.in_hand = tool
             self.changed.emit()

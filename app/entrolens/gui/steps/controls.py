@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from entrolens.core.pixels.region import SHAPES, Region
+from entrolens.core.pixels.region import SHAPES, Region, Regions
 from entrolens.core.settings import DECLARED
 from entrolens.core.settings.kinds import Choice, Levels, Number, Numbers, Strength, Switch
 from entrolens.gui.kit.fields import Line, NumberBox
@@ -18,6 +18,7 @@ from entrolens.gui.steps.channel import ChannelChooser
 
 _USUAL_LEVELS = (None, 16, 32, 64, 128, 256, 1024, 4096, "all")  # Pal and Pal (1991) use 32
 _LEVEL_NAMES: dict[object, str] = {None: "Automatic", "all": "One a value"}
+_SEVERAL = "several"
 _LEAST_WIDTH = 60  # a box would otherwise make room for its largest number
 
 
@@ -127,13 +128,36 @@ def _channel(session: Session) -> Control:
 
 def _region(session: Session) -> Control:
     def change(shape: str | None) -> None:
-        if session.analysis is not None:
+        if session.analysis is not None and shape != _SEVERAL:
             session.change(region=shape and Region.centred(shape, session.analysis.source.image.pixels.shape))
 
+    def add() -> None:
+        if regions := session.settings.region:
+            session.take_tool(Tool(regions.parts[-1].shape), adds_a_region=True)
+
+    def remove() -> None:
+        if regions := session.settings.region:
+            session.change(region=regions.parts[:-1] or None)
+
+    def show(regions: Regions | None) -> None:
+        several = {_SEVERAL: f"{len(regions.parts)} regions"} if regions and regions.are_several else {}
+        choice.offer(shapes | several)
+        choice.value = _SEVERAL if several else regions and regions.parts[0].shape
+        more.setVisible(regions is not None)
+        fewer.setVisible(bool(several))
+
     label = DECLARED["region"].label
-    choice = DropDown(label, {shape: (shape or "whole image").capitalize() for shape in (None, *SHAPES)}, change)
-    set_tip(choice, "Use only a part of the image. Start from a shape here, or draw one with the picture's region tool")
-    return Control(choice, lambda region: setattr(choice, "value", region and region.shape), label)
+    shapes: dict[Any, str] = {shape: (shape or "whole image").capitalize() for shape in (None, *SHAPES)}
+    choice = DropDown(label, shapes, change)
+    more = icon_button("plus", "Draw another region; each gets its own count", add)
+    fewer = icon_button("minus", "Remove the last region", remove)
+    all_three = holding(row((choice, 1), fewer, more, spacing=0))
+    all_three.setFocusProxy(choice)
+    for part in (all_three, choice):
+        set_tip(
+            part, "Use only a part of the image. Start from a shape here, or draw one with the picture's region tool"
+        )
+    return Control(all_three, show, label)
 
 
 def _object_class(session: Session) -> Control:

@@ -69,7 +69,7 @@ class PictureCard(QFrame):
         for canvas, is_shown in shown.items():
             canvas.setVisible(is_shown)
             canvas.set_captioned(side_by_side or with_plane)
-            canvas.set_region(analysis.settings.region)
+            canvas.set_regions(analysis.settings.region)
             canvas.leave_room_for_key(bool(key))
             if not is_shown:
                 canvas.release()
