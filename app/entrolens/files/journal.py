@@ -1,14 +1,15 @@
 """What a batch has finished and written, so that a stopped run can go on, and a new one can clear up."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
-from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, PLAIN, Row, Task
+from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task
 from entrolens.files.leftovers import Written, as_written, remove
+from entrolens.files.marks import MarksFiles
 from entrolens.files.results import MASK_FORMATS
 from entrolens.files.writing import failed_write, write_bytes
 
@@ -79,7 +80,7 @@ class Journal:
 
     def has_finished(self, task: Task) -> bool:
         entry = self._entries.get(source_key(task.source))
-        if entry is None or entry["stamp"] != _stamp(task):
+        if entry is None or entry["stamp"] != _stamp(self.with_touch_ups(task)):
             return False
         if not all(path.is_file() for path in (task.targets.table, task.targets.numbers) if path):
             return False
@@ -87,9 +88,61 @@ class Journal:
 
     def has_other_marks(self, task: Task) -> bool:
         """Whether this batch wrote the file's results under other marks, so that they are its own to replace."""
-        return self._earlier_marks(task) not in (None, _marks_stamp(task))
+        return self._earlier_marks(task) not in (None, _marks_stamp(self.with_touch_ups(task)))
 
-    def record(self, task: Task, rows: list[Row]) -> None:
+    def with_touch_ups(self, task: Task) -> Task:
+        """With the marks that were saved into the folder for its file, unless they are gone or it has newer ones."""
+        saved = self._entries.get(source_key(task.source), {}).get("touched_up")
+        if saved is None or _marks_stamp(task) not in ([], saved["over"]):
+            return task
+        paths = [self._path.parent.absolute() / name for name in saved["marks"]]
+        return replace(task, marks=MarksFiles(paths)) if all(path.is_file() for path in paths) else task
+
+    def tasks(self, common: Task) -> list[tuple[Task, list[Row]]]:
+        """Each file's task as it was run, and its rows. An earlier release kept no paths of truths and marks."""
+        found, folder = [], self._path.parent.absolute()
+        for source, entry in self._entries.items():
+            stamp, inputs = entry["stamp"], entry.get("inputs", {})
+            outputs = Outputs(*stamp[4:9]) if stamp[4:] and stamp[4] in MASK_FORMATS else PLAIN
+            task = replace(
+                common,
+                source=Path(source),
+                shown_as=entry["rows"][0]["file"],
+                target=folder / f"{entry['name']}{outputs.suffix}",
+                truth=Path(inputs["truth"]) if inputs.get("truth") else None,
+                expects_truth=inputs.get("expects_truth", False),
+                flip_truth=stamp[2],
+                truth_on_paper=stamp[3],
+                outputs=outputs,
+                marks=MarksFiles([folder / name for name in inputs.get("marks", ())]),
+            )
+            found.append((task, entry["rows"]))
+        return found
+
+    def has_same_image(self, task: Task) -> bool:
+        return bool(self._entries[source_key(task.source)]["stamp"][0] == _file_stamp(task.source))
+
+    def knows_inputs(self, task: Task) -> bool:
+        """Whether a task from `tasks` has the truth and the marks that its results were made with."""
+        entry = self._entries[source_key(task.source)]
+        has_files = entry["stamp"][1] is not None or bool(self._earlier_marks(task))
+        return "inputs" in entry or not has_files
+
+    def changed_by_hand(self, task: Task) -> list[str]:
+        """Those of the file's results that are no longer as the batch wrote them."""
+        wrote = self._entries[source_key(task.source)]["wrote"]
+        return [name for name, now in as_written(self._path.parent, wrote).items() if wrote[name] not in (None, now)]
+
+    def record_touch_up(self, task: Task, rows: list[Row]) -> None:
+        """So that a run with the marks that the file had before, or with none, leaves it alone."""
+        earlier = self._entries[source_key(task.source)]
+        over = earlier["touched_up"]["over"] if earlier.get("touched_up") else self._earlier_marks(task)
+        self.record(task, rows, {"marks": self._inputs(task)["marks"], "over": over})
+
+    def record(self, task: Task, rows: list[Row], touched_up: Mapping[str, Any] | None = None) -> None:
+        earlier = self._entries.get(source_key(task.source), {})
+        if touched_up is None and self._written_with(task, rows) == self._earlier_marks(task):
+            touched_up = earlier.get("touched_up")
         entry = {
             "source": source_key(task.source),
             "name": task.target.stem,
@@ -97,6 +150,8 @@ class Journal:
             "written_with": self._written_with(task, rows),
             "rows": rows,
             "wrote": self._wrote(task, rows),
+            "inputs": self._inputs(task),
+            "touched_up": touched_up,
         }
         self._entries[source_key(task.source)] = entry
         try:
@@ -108,12 +163,19 @@ class Journal:
     def put_in_order(self, tasks: Sequence[Task]) -> None:
         """This run's files last and as given, so that a resumed run ends as an unbroken one does."""
         for task in tasks:
-            self._entries[source_key(task.source)] = self._entries.pop(source_key(task.source))
+            entry = self._entries[source_key(task.source)] = self._entries.pop(source_key(task.source))
+            entry["inputs"] = self._inputs(self.with_touch_ups(task))  # they may have moved, or never been kept
         self._rewrite()
 
     def rows(self, tasks: Sequence[Task] | None = None) -> list[Row]:
         keys = self._entries if tasks is None else [source_key(task.source) for task in tasks]
         return [row for key in keys for row in self._entries[key]["rows"]]
+
+    def _inputs(self, task: Task) -> dict[str, Any]:
+        """Marks inside the folder are named from there, so that it can be moved."""
+        folder = self._path.parent.absolute()
+        marks = [str(path.relative_to(folder) if path.is_relative_to(folder) else path) for path in task.marks.paths]
+        return {"truth": task.truth and str(task.truth), "expects_truth": task.expects_truth, "marks": marks}
 
     def _wrote(self, task: Task, rows: list[Row]) -> Written:
         """With what earlier runs of this recipe wrote for the file."""
