@@ -219,7 +219,7 @@ def test_the_batch_dialog_names_no_flag_and_forgets_the_last_run(user, tmp_path,
         user.method(method)
         dialog.hide()
         user.command("batch")
-        assert not dialog.message.text() and not dialog.results.rowCount()
+        assert not dialog.message.text() and not dialog.results.isVisible()
         user.click(dialog.run)
     assert (
         "Replace files" in dialog.message.text() and "--" not in dialog.message.text() and dialog.overwrite.isVisible()

@@ -170,8 +170,9 @@ def test_a_taken_suggestion_stands_in_for_a_mask_and_the_batch_lists_doubts_firs
     save(tmp_path / "in/4.png", np.full((30, 30), 9, np.uint8))
     user.command("batch")
     user.click(batch.run)
-    assert batch.results.item(0, 0).text() == "4.png" and "nearly empty" in batch.results.item(0, 2).text()
-    user.click(batch.results.viewport(), batch.results.visualItemRect(batch.results.item(0, 0)).center())
+    first = batch.results.model().index(0)
+    assert first.data().startswith("4.png") and "Nearly empty" in first.data()
+    user.click(batch.results.viewport(), batch.results.visualRect(first).center())
     assert user.session.analysis.source.title == "4.png"
 
 

@@ -1,46 +1,47 @@
 """Apply the window's settings to a folder."""
 
-from functools import partial
-from pathlib import Path
-
-from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from entrolens.core.settings import Stage
 from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
-from entrolens.files.batch_file import Outputs, Row
+from entrolens.files.batch_file import Outputs
+from entrolens.files.batch_folder import MARKS, BatchFolder
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import Layout
+from entrolens.files.typed import identity
 from entrolens.gui.dialogs.asking import FolderField
-from entrolens.gui.dialogs.batch_marks import MARKS, MarksWriter, painted_in
+from entrolens.gui.dialogs.batch_marks import MarksWriter, painted_in
 from entrolens.gui.dialogs.job import JobDialog
+from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import (
     DropDown,
     Fold,
-    Table,
     check_box,
     label,
     row,
     set_checked,
     set_tip,
 )
-from entrolens.gui.kit.wording import described_whole, in_words
-from entrolens.gui.state.opening import Opener
+from entrolens.gui.kit.wording import described_whole
+from entrolens.gui.sheet.review import Review
+from entrolens.gui.sheet.tiles import TileGrid
 from entrolens.gui.state.session import Session
 
 _ABOUT = (
     "Writes a mask for each image, with the recipe and a table of results. "
     "Run it again into the same folder to resume after an interruption."
 )
-_MOST_LISTED = 1000  # results.csv has all
 
 
 class BatchDialog(JobDialog):
-    def __init__(self, parent: QWidget, session: Session, opener: Opener) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, review: Review, themes: Themes, marks_writer: MarksWriter
+    ) -> None:
         super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run")
         self.images, self.output = FolderField("Images"), FolderField("Output")
         self.masks = FolderField("True masks", "optional: to score against")
         self.marks = FolderField("Marks", "optional: saved marks")
-        self._marks_writer = MarksWriter()
+        self._marks_writer = marks_writer
         self.flip = QCheckBox("Take the masks' other class as the object")
         self.overwrite = QCheckBox("Replace files that exist")
         self._settings = label(wrap=True)
@@ -75,21 +76,13 @@ class BatchDialog(JobDialog):
         for name, field in (("Marks", self.marks), ("True masks", self.masks), ("", self.flip), ("", self.overwrite)):
             self.form.addRow(name, field)
         self.worker.failed.connect(self._offer_to_replace)
-        self.failures = QPlainTextEdit(readOnly=True)
-        self.failures.setAccessibleName("Files that failed")
-        self.failures.setTabChangesFocus(True)
-        self.failures.hide()
-        self._opener, self._listed, self._used = opener, list[Row](), session.effective
-        self.results = Table("Results, the doubtful ones first", ["Image", "Area", "Doubt"])
-        self.results.horizontalHeader().setStretchLastSection(True)
-        self.results.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0") * 26)
-        self.results.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0") * 9)
-        set_tip(self.results, "The doubtful results come first. Click a row to open its image.")
-        self.results.fill([], (0, 2))
-        self.results.cellClicked.connect(self._open)
-        self.results.cellActivated.connect(self._open)
-        self.body.addWidget(self.results, 2)
-        self.body.addWidget(self.failures, 1)
+        self._review, self.results = (
+            review,
+            TileGrid("Results, the failed and doubtful ones first", review.tiles, themes),
+        )
+        self.results.chosen.connect(review.open)
+        review.opening.connect(self.hide)
+        self.body.addWidget(self.results, 1)
         session.edited.connect(self._show_settings)
 
     def present(self, flipped: bool) -> None:
@@ -121,12 +114,16 @@ class BatchDialog(JobDialog):
         rest = (self.session.effective, self.masks.path, self.flip.isChecked(), self.overwrite.isChecked(), outputs)
         painted, saved, overwrite = painted_in(images, self.session.hints), self.marks.path, self.overwrite.isChecked()
 
-        def work() -> list[tuple[Report, Path]]:
+        if self._review.is_saving:
+            raise ValueError("A touch-up is still being saved. Run again when that is done.")
+
+        def work() -> list[tuple[Report, BatchFolder]]:
             marks = self._marks_writer.write(painted, saved or output / MARKS, overwrite)
-            return [(run_batch(images, output, *rest, marks=saved or marks), output)]
+            return [(run_batch(images, output, *rest, marks=saved or marks), BatchFolder(output))]
 
         self._forget()
-        self._used = self.session.effective
+        if self._review.folder is not None and identity(self._review.folder.path) == identity(output):
+            self._review.take(None)  # it is about to change
         self.worker.submit("Batch", work, self._done, writes=True)
 
     @property
@@ -139,8 +136,7 @@ class BatchDialog(JobDialog):
         return look.step == Stage.OBJECTS or (look.side_open and look.side == "objects")
 
     def _forget(self) -> None:
-        self.failures.hide()
-        self.results.fill([], (0, 2))
+        self.results.hide()
 
     def _unfold(self) -> None:
         for field in (self.marks, self.masks, self.flip, self.overwrite):
@@ -154,32 +150,11 @@ class BatchDialog(JobDialog):
             self._settings.setText(described_whole(self.session.effective))
             set_checked(self.black_on_white, self.session.look.black_on_white)
 
-    def _done(self, result: tuple[Report, Path]) -> None:
-        report, output = result
-        rows = report.rows
-        failed = failures(rows)
-        self.failures.setPlainText(in_words("\n".join(failed)))
+    def _done(self, result: tuple[Report, BatchFolder]) -> None:
+        report, folder = result
+        failed = failures(report.rows)
         self._offer_to_replace(" ".join(failed))
-        self.failures.setVisible(bool(failed))
-        self._listed = sorted((row for row in rows if not row["error"]), key=lambda row: not row["doubt"])[
-            :_MOST_LISTED
-        ]
-        self.results.fill(
-            [[_name(row), f"{100 * row['object_share']:.2f} %", row["doubt"] or ""] for row in self._listed], (0, 2)
-        )
-        self.message.setText(" ".join([f"{summary(rows)}.", *report.notes, f"See {output / RESULTS}"]))
-
-    def _open(self, line: int) -> None:
-        row = self._listed[line]
-        view = "colour" if self._used.fuse else "explore"
-        self._opener.open(
-            Path(row["file"]),
-            row["page"] or 0,
-            keep_settings=True,
-            as_pages=self._used.as_pages,
-            then=partial(self.session.adopt, self._used, view=view),
-        )
-
-
-def _name(row: Row) -> str:
-    return Path(row["file"]).name + ("" if row["page"] is None else f", page {row['page']}")
+        self._review.take(folder)
+        self.results.show()
+        said = [f"{summary(report.rows)}.", *failed[:1], *report.notes, f"See {folder.path / RESULTS}"]
+        self.say(" ".join(said))

@@ -10,6 +10,7 @@ from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.export.exporting import Exporter
 from entrolens.gui.main.views import Views
 from entrolens.gui.panels.lesson import LessonCard
+from entrolens.gui.sheet.review import Review
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.player import Player
 from entrolens.gui.state.plugins import Plugins
@@ -31,6 +32,8 @@ class Parts:
     lesson: LessonCard
     show_tuning: Callable[[], None]
     show_batch: Callable[[], None]
+    review: Review
+    show_results: Callable[[], None]
     show_figure: Callable[[str], None]
     save_sweep: Callable[[], None]
     leave: Callable[[], None]

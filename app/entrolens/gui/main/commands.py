@@ -104,6 +104,14 @@ def _file(parts: Parts) -> Menu:
 
     exports = [
         export("save-result", "&Mask…", exporter.save_result, Keys.Save),
+        Command(
+            "save-touch-up",
+            "I&nto the batch's folder",
+            parts.review.save,
+            "Ctrl+Return",
+            lambda: parts.review.can_save,
+            tip="Replace the open result's mask and its rows, and keep the marks",
+        ),
         _look(parts, "black_on_white", "&Black on white", tip="Show and write the object as black, as OCR expects"),
         None,
         export(
@@ -164,6 +172,10 @@ def _file(parts: Parts) -> Menu:
         Command(
             "batch", "Apply to a &folder…", parts.show_batch, "Ctrl+B",
             tip="Run these settings on every image of a folder", icon="folders",
+        ),
+        Command(
+            "results", "Resul&ts of a folder…", parts.show_results, "Ctrl+Shift+R",
+            tip="A batch's masks as thumbnails, to look through and touch up",
         ),
         None,
         Command("quit", "&Quit", parts.leave, "Ctrl+Q; Ctrl+W"),

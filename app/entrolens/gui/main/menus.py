@@ -43,7 +43,7 @@ class Menus(QObject):
         self.menus["contrast"].addAction(holder)
         self.list_recent()
         parts.opener.recent_changed.connect(self.list_recent)
-        for changed in (parts.session.edited, parts.session.tools.changed, parts.player.changed):
+        for changed in (parts.session.edited, parts.session.tools.changed, parts.player.changed, parts.review.changed):
             changed.connect(self._follow)
         parts.session.computed.connect(self._computed)
         parts.player.changed.connect(

@@ -14,6 +14,7 @@ from entrolens.gui.canvas.canvas import Canvas
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.dialogs.asking import ask_which
 from entrolens.gui.dialogs.batch import BatchDialog
+from entrolens.gui.dialogs.batch_marks import MarksWriter
 from entrolens.gui.dialogs.tuning import TuningDialog
 from entrolens.gui.export.exporting import Exporter
 from entrolens.gui.figures.dialog import FigureDialog
@@ -36,6 +37,9 @@ from entrolens.gui.panels.objects import ObjectsPanel
 from entrolens.gui.panels.side import SidePanel
 from entrolens.gui.panels.status import StatusBar
 from entrolens.gui.plots.plot import Plot
+from entrolens.gui.sheet.bar import ResultBar
+from entrolens.gui.sheet.review import Review
+from entrolens.gui.sheet.window import SheetWindow
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.editing import for_another_image
 from entrolens.gui.state.object_counter import ObjectCounter
@@ -66,6 +70,8 @@ class MainWindow(QMainWindow):
         self.themes, self.viewport, self.opener = Themes(self), Viewport(self), Opener(session)
         self.suggester, self.counter, self.plugins = Suggester(session), ObjectCounter(session), Plugins(session)
         self.player, self.exporter = Player(session), Exporter(self, session, self._on_paper)
+        self.review, self._marks_writer = Review(session, self.opener), MarksWriter()
+        self.review.marks_taken.connect(self._marks_writer.take_over)
         self.figures: dict[str, FigureDialog] = {}
         self._shown: Analysis | None = None
         self._side_timer = QTimer(self, singleShot=True, interval=_NEXT_TURN)
@@ -78,8 +84,8 @@ class MainWindow(QMainWindow):
         self._build(actions)
         parts = Parts(
             self, session, self.opener, self.plugins, self.exporter, self.viewport, self.player, self.views,
-            self.side.lesson, self.show_tuning, self.show_batch, self.show_figure, self.save_sweep, self.leave,
-            self.toggle_full_screen,
+            self.side.lesson, self.show_tuning, self.show_batch, self.review, self.show_results, self.show_figure,
+            self.save_sweep, self.leave, self.toggle_full_screen,
         )  # fmt: skip
         self.menus = Menus(self, actions, all_menus(parts), parts)
         self.guide = LessonGuide(self._centre, session, self.suggester, self.steps, self.views, self.side)
@@ -101,7 +107,8 @@ class MainWindow(QMainWindow):
         objects = ObjectsPanel(self.counter, self.viewport, actions.by_name["save-objects"].trigger)
         self.side = SidePanel(session, self.opener, self.themes, objects)
         self._columns = splitter("steps", Qt.Orientation.Horizontal, (self.steps, 0), (self.views, 1), (self.side, 0))
-        self._centre = holding(column(self.top_bar, (self._columns, 1), spacing=6))
+        self.result_bar = ResultBar(self.review, actions)
+        self._centre = holding(column(self.top_bar, self.result_bar, (self._columns, 1), spacing=6))
         self._centre.setContentsMargins(GAP, 2, GAP, 0)
         self.notices = Notices(self._centre, session, self.suggester)
         self.status = StatusBar(session, self.viewport, self.counter)
@@ -115,7 +122,11 @@ class MainWindow(QMainWindow):
 
     @cached_property
     def batch(self) -> BatchDialog:
-        return BatchDialog(self, self.session, self.opener)
+        return BatchDialog(self, self.session, self.review, self.themes, self._marks_writer)
+
+    @cached_property
+    def sheet(self) -> SheetWindow:
+        return SheetWindow(self, self.review, self.themes)
 
     @property
     def at_rest(self) -> bool:
@@ -126,6 +137,9 @@ class MainWindow(QMainWindow):
 
     def show_batch(self) -> None:
         self.batch.present(self.opener.flipped)
+
+    def show_results(self) -> None:
+        self.sheet.present()
 
     def show_figure(self, name: str) -> None:
         if name not in self.figures:

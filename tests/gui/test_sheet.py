@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
+
+import entrolens
+from entrolens.gui.sheet.thumbnails import Thumbnail
+from entrolens.gui.sheet.tiles import Tile
+from tests.files.test_batch_folder import IMAGE, SQUARES, WITHOUT_FIRST, dab, table
+from tests.support import load, save
+
+
+@pytest.fixture
+def reviewer(user, tmp_path):
+    """After a batch of two good images, a blank one and a broken one."""
+    (tmp_path / "in").mkdir()
+    for name, pixels in (("a", IMAGE), ("b", IMAGE), ("c", np.zeros_like(IMAGE))):
+        save(tmp_path / f"in/{name}.png", pixels)
+    (tmp_path / "in/d.png").write_bytes(b"no image")
+    user.command("open", tmp_path / "in/a.png")
+    user.method("otsu")
+    user.command("batch")
+    user.click(user.window.batch.black_on_white)
+    user.click(user.window.batch.run)
+    return user
+
+
+def choose(user, grid, number):
+    user.click(grid.viewport(), grid.visualRect(grid.model().index(number)).center())
+
+
+def test_the_sheet_outlasts_the_dialog_and_counts_from_the_saved_masks(reviewer, qtbot):
+    reviewer.window.batch.hide()
+    reviewer.command("results")
+    tiles = reviewer.window.review.tiles
+    qtbot.waitUntil(lambda: tiles.captions(3)[1].startswith("2 objects"))
+    assert [tiles.captions(number)[0] for number in range(4)] == ["d.png", "c.png", "a.png", "b.png"]
+    assert tiles.captions(0)[2].startswith("Failed") and tiles.captions(1)[2] and not tiles.captions(2)[2]
+
+
+def test_a_result_is_touched_up_saved_and_not_undone_by_another_run(reviewer, qtbot, tmp_path):
+    window, out = reviewer.window, tmp_path / "in/entrolens-masks"
+    reviewer.method("li")
+    choose(reviewer, window.batch.results, 3)
+    assert (reviewer.session.source.title, reviewer.session.settings.method) == ("b.png", "otsu")
+    assert window.result_bar.isVisible() and not window.result_bar.save.isEnabled() and window.batch.isHidden()
+    reviewer.session.set_marks(dab(15, 15))
+    reviewer.click(window.result_bar.save)
+    assert np.array_equal(load(out / "b.png") == 0, WITHOUT_FIRST) and not reviewer.session.unsaved_marks
+    assert float(table(out / "results.csv")[1]["object_share"]) == pytest.approx(WITHOUT_FIRST.mean())
+    reviewer.click(window.result_bar.all)
+    qtbot.waitUntil(lambda: window.review.tiles.captions(3)[1].startswith("1 object "))
+    reviewer.session.undo()  # the window no longer holds the marks
+    reviewer.command("batch")
+    reviewer.click(window.batch.run)
+    assert np.array_equal(load(out / "b.png") == 0, WITHOUT_FIRST)
+    choose(reviewer, window.batch.results, 3)
+    assert len(reviewer.session.marks) == 1 and not window.result_bar.save.isEnabled()
+    reviewer.command("clear-marks")
+    reviewer.command("save-touch-up")
+    assert np.array_equal(load(out / "b.png") == 0, SQUARES)
+
+
+def test_a_mask_of_other_settings_cannot_be_saved_into_the_folder(reviewer):
+    bar = reviewer.window.result_bar
+    choose(reviewer, reviewer.window.batch.results, 2)
+    reviewer.session.set_marks(dab(15, 15))
+    reviewer.method("li")
+    assert not bar.save.isEnabled() and "not the folder's" in bar.text.text()
+    reviewer.click(bar.recipe)
+    reviewer.click(bar.next)
+    reviewer.click(bar.previous)
+    assert bar.save.isEnabled() and "not saved" in bar.text.text()
+    reviewer.command("next")
+    assert bar.isHidden()
+
+
+def test_another_days_folder_opens_and_says_which_images_have_changed(user, qtbot, tmp_path, monkeypatch):
+    entrolens.batch([save(tmp_path / f"{name}.png", IMAGE) for name in "ab"], tmp_path / "out", "otsu")
+    save(tmp_path / "b.png", IMAGE.T[::-1])
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
+    user.command("results")
+    assert "holds no results" in user.problem
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "out"))
+    user.command("results")
+    qtbot.waitUntil(lambda: "has changed" in user.window.review.tiles.captions(1)[2])
+    user.window.sheet.grid.setCurrentIndex(user.window.review.tiles.index(0))
+    user.press(user.window.sheet.grid, Qt.Key.Key_Return)
+    assert user.session.source.title == "a.png"
+
+
+def test_only_thumbnails_in_sight_are_made(reviewer, qtbot):
+    reviewer.window.batch.hide()
+    reviewer.command("results")
+    made = []
+    tiles = [Tile(str(n), lambda n=n: made.append(n) or Thumbnail()) for n in range(5000)]
+    reviewer.window.review.tiles.show(tiles)
+    qtbot.waitUntil(lambda: 0 in made)
+    reviewer.window.sheet.grid.scrollToBottom()
+    qtbot.waitUntil(lambda: 4999 in made)
+    assert len(made) == len(set(made)) < 100
