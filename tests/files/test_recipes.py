@@ -28,6 +28,7 @@ OTHERS = [
     DEFAULTS.changed(surround="bright", local_entropy=9),
     DEFAULTS.changed(split=True, max_size=900, min_circularity=0.4, drop_edge=True, pixel_size="0.25 x 0.25 x 2 µm"),
     DEFAULTS.changed(method="otsu", thresholds=2, object_class=0, split=1.5),
+    DEFAULTS.changed(volume=True, region=["rectangle:0,0,99,99", "ellipse:200,50,400,300"]),
 ]
 
 

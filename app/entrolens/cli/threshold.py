@@ -8,10 +8,12 @@ from typing import Any
 from entrolens.cli import flags
 from entrolens.cli.output import print_json, print_notes, result_entry, score_entry
 from entrolens.core.histograms.levels import exact_text
+from entrolens.core.joining import MarksOf
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.objects import region_rows
 from entrolens.core.masks.result import Result
-from entrolens.core.pipeline import Pipeline
+from entrolens.core.pixels.image import Image
 from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.batch_file import Outputs
@@ -23,7 +25,7 @@ from entrolens.files.writing import check_target, writing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=flags.one_path, metavar="FILE")
+    parser.add_argument("file", type=flags.one_path, metavar="FILE", help="an image, or a folder of slices")
     parser.add_argument("-o", "--output", type=flags.typed_path, metavar="MASK", help="write the result here")
     parser.add_argument("--labels", action="store_true", help="write the classes' numbers instead")
     flags.add_outputs(parser)
@@ -54,17 +56,20 @@ def run(arguments: argparse.Namespace) -> int:
         [*filter(None, (arguments.file, arguments.truth, arguments.marks, arguments.recipe))],
     )
     outputs = Outputs(arguments.mask_format, stack_channel=arguments.stack_channel).checked()
-    whole = outputs.mask_format == "tiff" or outputs.stack_channel is not None
+    whole = outputs.mask_format == "tiff" or outputs.stack_channel is not None or settings.volume
     targets = _targets(arguments, outputs, inputs)
     if whole and arguments.page:
-        raise ValueError("--page takes one page, and --mask-format tiff and --stack-channel take all; give one")
+        raise ValueError(
+            "--page takes one page, and --volume, --mask-format tiff and --stack-channel take all; give one"
+        )
     file = ImageFile(arguments.file, settings.as_pages)
     layout = Layout.of(file.axes, outputs.stack_channel) if whole else Layout([arguments.page])
     pipelines, many = Pipelines(file, settings.pooled), whole and file.pages > 1
     marks = _marks_by_page(arguments.marks, file, layout)
     with Saver(targets, layout, partial(writing, overwrite=arguments.overwrite, inputs=inputs), file.axes) as saver:
         pages = {
-            page: _run_page(pipelines.of(page), settings, marks.get(page), arguments, saver) for page in layout.pages
+            page: _run_page(pipelines, page, settings, partial(_marks_of, marks), arguments, saver)
+            for page in layout.pages
         }
     if arguments.json:
         print_json(
@@ -112,29 +117,36 @@ def _marks_by_page(path: Path | None, file: ImageFile, layout: Layout) -> dict[i
     return marks
 
 
-def _run_page(
-    pipeline: Pipeline, settings: Settings, marks: Path | None, arguments: argparse.Namespace, saver: Saver
-) -> tuple[dict[str, Any], str]:
-    """What to print, for JSON and as text."""
-    truth = arguments.truth and flags.truth_for(pipeline.image, arguments.truth, arguments.flip_truth)
+def _marks_of(files: dict[int, Path], image: Image) -> Marks | None:
     try:
-        marked = load_marks(marks, pipeline.image) if marks else None
+        return load_marks(files[image.page], image) if image.page in files else None
     except ValueError as error:  # the file's fault, not the command's
         raise ImageError(str(error)) from error
-    result = pipeline.touched_up(pipeline.final(settings), marked)
+
+
+def _run_page(
+    pipelines: Pipelines, page: int, settings: Settings, marks_of: MarksOf, arguments: argparse.Namespace, saver: Saver
+) -> tuple[dict[str, Any], str]:
+    """What to print, for JSON and as text."""
+    pipeline = pipelines.of(page)
+    truth = arguments.truth and flags.truth_for(pipeline.image, arguments.truth, arguments.flip_truth)
+    result = pipelines.final(pipeline, settings, marks_of)
     count = saver.add(pipeline.image, result)
     entry = _entry(result)
-    entry["objects"], objects = count, "" if count is None else f" in {count:,} objects"
+    entry["objects"], objects = count, "" if count is None or result.section else f" in {count:,} objects"
     text = f"{settings.method}: {exact_text(result.thresholds)}  (object {result.share:.2%}{objects})"
-    if regions := region_rows(result):
-        entry["regions"] = regions
-        text += "".join(f"\n{_region_text(row)}" for row in regions)
     if truth:
         score = Truth(truth.array, pipeline.selection(settings)).score(result.mask())
         entry["score"] = score_entry(score)
         entry["notes"] += [truth.note, *score.notes]
         text += "\n" + "  ".join(f"{one.heading} {one.text(getattr(score, name))}" for name, one in METRICS.items())
-    return entry, text
+    if regions := region_rows(result):
+        entry["regions"] = regions
+    if (section := result.section) is not None:
+        if page != section.joined.pages[-1]:
+            return entry, text
+        text += f"\nvolume: {count:,} objects in {len(section.joined.pages):,} slices"
+    return entry, text + "".join(f"\n{_region_text(row)}" for row in regions)
 
 
 def _region_text(row: dict[str, Any]) -> str:

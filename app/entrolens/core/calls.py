@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from entrolens.core.basics.arrays import size_text
+from entrolens.core.joining import Joiner
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
@@ -16,7 +17,7 @@ from entrolens.core.methods import REGISTRY, user_parameters
 from entrolens.core.pipeline import Pipeline, checked_selection
 from entrolens.core.pixels.image import as_image
 from entrolens.core.scoring.scores import Score, Truth, as_mask
-from entrolens.core.settings import for_all_methods, for_one_method
+from entrolens.core.settings import Settings, for_all_methods, for_one_method
 from entrolens.core.teaching.measures import measure
 
 METHODS: Mapping[str, str] = MappingProxyType(REGISTRY.descriptions)
@@ -31,8 +32,7 @@ def threshold(image: Any, method: str = "kapur", marks: Any = None, *, valid: An
     chosen = for_one_method(method, settings)
     if chosen.fuse:
         raise ValueError("fuse belongs to threshold_colour")
-    pipeline, marked = _prepared(image, valid, marks)
-    return pipeline.touched_up(pipeline.result(chosen), marked)
+    return cast(Result, _final(image, chosen, valid, marks))
 
 
 def threshold_colour(
@@ -41,8 +41,7 @@ def threshold_colour(
     """Threshold red, green and blue apart, and fuse the three."""
     marks, settings = marks_and_settings(marks, settings)
     chosen = for_one_method(method, {"fuse": str(fuse), **settings})
-    pipeline, marked = _prepared(image, valid, marks)
-    return pipeline.touched_up(pipeline.fusion(chosen), marked)
+    return cast(ColourResult, _final(image, chosen, valid, marks))
 
 
 def marks_and_settings(marks: Any, settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -52,9 +51,14 @@ def marks_and_settings(marks: Any, settings: dict[str, Any]) -> tuple[Any, dict[
     return marks, settings
 
 
-def _prepared(image: Any, valid: Any, marks: Any) -> tuple[Pipeline, Marks | None]:
-    pipeline = Pipeline(as_image(image), valid)
-    return pipeline, None if marks is None else Marks.of(marks, pipeline.image.pixels.shape)
+def _final(source: Any, settings: Settings, valid: Any, marks: Any) -> Result | ColourResult:
+    if settings.volume and isinstance(source, np.ndarray) and source.ndim == 3 and source.shape[2] > 4:
+        raise ValueError("volume reads the slices from a file: save the array as a TIFF stack, and use read_image")
+    pipeline = Pipeline(image := as_image(source), valid)
+    marked = None if marks is None else Marks.of(marks, image.pixels.shape)
+    if settings.joins(image):
+        return Joiner(valid).final(image, settings, lambda other: marked if other.page == image.page else None)
+    return pipeline.touched_up(pipeline.final(settings), marked)
 
 
 def compare(image: Any, *, valid: Any = None, **settings: Any) -> dict[str, Result]:

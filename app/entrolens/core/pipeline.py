@@ -136,7 +136,7 @@ class Pipeline:
             settings.pixel_size,
             self._bounds_of(settings),
         )
-        if not (cleaned and settings.cleans):
+        if not (cleaned and settings.cleans) or settings.joins(self.image):
             return result
         tidy = stages.cleaned[method.id](plane, result.band, settings.cleaning, self.image.pixels, result.bounds)
         return stages.finished[method.id](result, tidy)
@@ -159,7 +159,7 @@ class Pipeline:
         assert settings.fuse is not None
         channels = tuple(self.result(for_channel(settings, name), cleaned=False, tolerant=tolerant) for name in RGB)
         fusion = ColourResult(settings.fuse, channels, self.plane(settings))
-        if not (settings.cleans and fusion.classes == 2):
+        if not (settings.cleans and fusion.classes == 2) or settings.joins(self.image):
             return fusion
         key = (fusion.grey, fusion.fuse, fusion.thresholds, settings.object_is_low, settings.cleaning)
         how = (fusion.grey.valid, settings.cleaning, self.image.pixels, self._bounds_of(settings))
@@ -223,6 +223,8 @@ class Pipeline:
         if settings.pooled and self.image.pages > 1:
             count = len(origin_of(self.image).same_channel())
             yield f"The histogram pools all {count} pages{' of this channel' * (count < self.image.pages)}."
+        if settings.volume and not settings.joins(self.image):
+            yield "The image is no stack of slices, so its objects have areas, not volumes."
         if used.scale.count < whole.scale.count and used.scale.merges_values:
             yield f"{REGISTRY[settings.method].name} works on at most {used.scale.count:,} levels here."
         if not (settings.clip or settings.value_range) and whole.remedy:

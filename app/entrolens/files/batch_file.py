@@ -12,7 +12,7 @@ from entrolens.core.histograms.levels import exact_text
 from entrolens.core.masks.fusion import ColourResult, picture
 from entrolens.core.masks.objects import region_rows
 from entrolens.core.methods import REGISTRY
-from entrolens.core.pipeline import Pipeline, for_channel
+from entrolens.core.pipeline import for_channel
 from entrolens.core.pixels.image import Image, is_colour, origin_of, with_pixel_size
 from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
@@ -125,7 +125,7 @@ def _rows(task: Task) -> list[Row]:
                 checkpoint()
                 rows.append(row := failed_row(task, "") | {"page": page if file.pages > 1 else None})
                 try:
-                    _run_page(task, pipelines.of(page), marks.get(page), row, saver)
+                    _run_page(task, pipelines, page, marks, row, saver)
                 except Exception as error:
                     row["error"] = str(error) or type(error).__name__
                     if row["mask"] is None and (targets.mask or targets.table or targets.numbers):
@@ -143,12 +143,15 @@ def failed_row(task: Task, error: object) -> Row:
     }
 
 
-def _run_page(task: Task, pipeline: Pipeline, marks: Path | None, row: Row, saver: Saver) -> None:
+def _run_page(task: Task, pipelines: Pipelines, page: int, marks: dict[int, Path], row: Row, saver: Saver) -> None:
+    pipeline = pipelines.of(page)
     image, settings, notes = with_pixel_size(pipeline.image, task.settings.pixel_size), task.settings, []
     if settings.fuse and not is_colour(image):
         settings = for_channel(settings, "grey")
         notes.append("The image is grey, so there was nothing to fuse.")
-    final = pipeline.touched_up(pipeline.final(settings), load_marks(marks, image) if marks else None)
+    final = pipelines.final(
+        pipeline, settings, lambda one: load_marks(marks[one.page], one) if one.page in marks else None
+    )
     results = final.channels if isinstance(final, ColourResult) else (final,)
     notes += [note for result in results for note in (*result.notes, result.reason) if note]
     notes += final.notes

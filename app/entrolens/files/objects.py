@@ -15,13 +15,14 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.joined import VolumeTable
 from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.objects import ObjectTable, plane_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pixels.channels import RGB
-from entrolens.core.pixels.image import Image, as_image, origin_of
+from entrolens.core.pixels.image import Image, as_image, origin_of, with_pixel_size
 from entrolens.core.scoring.scores import as_mask, check_same_size
-from entrolens.files.encoding import encode_image
+from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
 from entrolens.files.outlines import GeoJson, RoiSet
 from entrolens.files.places import Places
 from entrolens.files.typed import StrPath, typed_path
@@ -35,7 +36,7 @@ _NO_FORMAT = (".txt", ".dat", ".out", ".log", ".tmp")  # endings that promise no
 class Objects:
     """What `measure_objects` returns."""
 
-    def __init__(self, object_table: ObjectTable) -> None:
+    def __init__(self, object_table: ObjectTable | VolumeTable) -> None:
         self._table = object_table
 
     def __len__(self) -> int:
@@ -51,7 +52,7 @@ class Objects:
         return [dict(row) for row in self._table.region_rows]
 
     def numbers(self) -> np.ndarray:
-        """An image of the labels, with 0 for the background."""
+        """An image of the labels, with 0 for the background; for joined objects, a stack of them."""
         return self._table.numbers()
 
     def save_table(self, path: StrPath, *, overwrite: bool = False) -> None:
@@ -59,11 +60,24 @@ class Objects:
         target = typed_path(path)
         writer = table_writer(target)
         with writing(target, overwrite) as file, closing(writer(file, Places())) as table:
+            if isinstance(table, Csv):
+                table.add(self._table)
+                return
+            if isinstance(self._table, VolumeTable):
+                raise ValueError("a volume's outlines are written slice by slice: use entrolens threshold --outlines")
             table.add(self._table)
 
     def save_numbers(self, path: StrPath, *, overwrite: bool = False) -> None:
         target, calibration = typed_path(path), origin_of(self._table.image).calibration
-        write_bytes(target, encode_image(self.numbers(), target, calibration), overwrite)
+        if (numbers := self.numbers()).ndim == 2:
+            write_bytes(target, encode_image(numbers, target, calibration), overwrite)
+            return
+        if target.suffix.lower() not in TIFF:
+            raise ValueError(f"{target.name} must end in .tif, since it is to hold several pages")
+        layout = Layout(range(len(numbers)), slices=len(numbers), is_named=True)
+        with writing(target, overwrite) as file, closing(TiffPages(file, layout)) as stack:
+            for labels in numbers:
+                stack.add(labels, calibration)
 
 
 def measure_objects(mask: Any, image: Any) -> Objects:
@@ -71,6 +85,8 @@ def measure_objects(mask: Any, image: Any) -> Objects:
     picture = replace(as_image(image), page=0, pages=1)  # its files name no page
     if isinstance(mask, Result | ColourResult):
         check_same_size(plane_of(mask).pixels, picture.pixels, "the result")
+        if mask.section:
+            return Objects(VolumeTable(mask.section, with_pixel_size(picture, mask.pixel_size)))
         return Objects(ObjectTable.of(mask, picture))
     found = np.asarray(as_mask("mask", mask))
     check_same_size(found, picture.pixels, "the mask")
@@ -90,15 +106,15 @@ def _as_labels(values: Array, found: Bools) -> Array | None:
     return np.where(found, values, 0)
 
 
-class _Csv:
+class Csv:
     """Takes a stack a page at a time. Without `names`, the first page decides the columns."""
 
     def __init__(self, file: BinaryIO, places: Places, names: Sequence[str] = ()) -> None:
         self._file, self._places, self._names, self._begun = file, places, names, False
 
-    def add(self, table: ObjectTable) -> None:
+    def add(self, table: ObjectTable | VolumeTable) -> None:
         names, *rows = table_of_objects(table, self._places)
-        if table.image.pages > 1:
+        if table.image.pages > 1 and isinstance(table, ObjectTable):
             names, rows = ["page", *names], [(table.image.page, *row) for row in rows]
         self._names = self._names or names
         if names != self._names:  # only pages in colour have its means
@@ -116,7 +132,7 @@ class _Csv:
         return encode_csv(rows)
 
 
-class _Tsv(_Csv):
+class _Tsv(Csv):
     def _encoded(self, rows: list[Sequence[Any]]) -> bytes:
         """By way of CSV, whose cells are safe to open in a spreadsheet."""
         text = io.StringIO()
@@ -124,15 +140,15 @@ class _Tsv(_Csv):
         return text.getvalue().encode()
 
 
-ObjectWriter = _Csv | RoiSet | GeoJson
+ObjectWriter = Csv | RoiSet | GeoJson
 WriterMaker = Callable[[BinaryIO, Places], ObjectWriter]
-_WRITERS: dict[str, WriterMaker] = {".csv": _Csv, ".tsv": _Tsv, ".zip": RoiSet, ".geojson": GeoJson}
+_WRITERS: dict[str, WriterMaker] = {".csv": Csv, ".tsv": _Tsv, ".zip": RoiSet, ".geojson": GeoJson}
 
 
 def table_writer(path: Path) -> WriterMaker:
     ending = path.suffix.lower()
     if ending in _NO_FORMAT or not any(map(str.isalpha, ending)):
-        return _Csv
+        return Csv
     if ending not in TABLE_ENDINGS:
         raise ValueError(
             f"objects cannot be saved as {ending}: {path.name} must end in .csv or .tsv for a table, "
@@ -145,7 +161,7 @@ def writer_like(table: Path) -> WriterMaker:
     """For CSV with the columns of the table that is there, which an earlier release may have written."""
     with table.open(encoding="utf-8-sig", errors="replace", newline="") as file:
         names = file.readline().rstrip().split(",")
-    return partial(_Csv, names=names)
+    return partial(Csv, names=names)
 
 
 def outline_writer(path: Path) -> WriterMaker:
@@ -154,11 +170,11 @@ def outline_writer(path: Path) -> WriterMaker:
     return _WRITERS[path.suffix.lower()]
 
 
-def table_of_objects(object_table: ObjectTable, places: Places | None = None) -> Iterator[Sequence[Any]]:
+def table_of_objects(object_table: ObjectTable | VolumeTable, places: Places | None = None) -> Iterator[Sequence[Any]]:
     """The headings, and then the rows."""
     named = object_table.columns | (places.columns(object_table) if places else {})
     names, columns = list(named), [column.tolist() for column in named.values()]
-    after = names.index("area") + 1
+    after = names.index("area" if "area" in names else "volume") + 1
     unit = object_table.unit.replace("µ", "u").replace("Å", "angstrom")  # ASCII needs no byte-order mark
     yield [*names[:after], "unit", *names[after:]]
     yield from zip(*columns[:after], repeat(unit), *columns[after:], strict=False)

@@ -67,7 +67,12 @@ class ImageFile:
         origin = Origin(calibration, stored.orientation if turned else 1, stored.doubtful_colour)
         if self.pages == 1:
             return replace(image, _origin=origin)
-        origin = replace(origin, read_page=self.read, same_channel=partial(self._same_channel, page))
+        origin = replace(
+            origin,
+            read_page=self.read,
+            same_channel=partial(self._same_channel, page),
+            same_volume=partial(self.stack.same_volume, page),
+        )
         note = f"This is page {page} of the pages 0 to {self.pages - 1}."
         return replace(image, notes=(note, *image.notes), page=page, pages=self.pages, _origin=origin)
 

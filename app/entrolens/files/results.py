@@ -1,22 +1,24 @@
 """From a file's pages to saved results. The command, a batch and the window all save this way."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
 from entrolens.core.basics.arrays import Array
+from entrolens.core.joining import Joiner, MarksOf
 from entrolens.core.masks.fusion import ColourResult, picture
+from entrolens.core.masks.joined import Section, VolumeTable, label_type
 from entrolens.core.masks.objects import ObjectTable, region_rows
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.image import Image, origin_of, with_pixel_size
+from entrolens.core.settings import Settings
 from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
 from entrolens.files.formats.stack import Axis
-from entrolens.files.objects import ObjectWriter, outline_writer, table_writer, writer_like
+from entrolens.files.objects import Csv, ObjectWriter, outline_writer, table_writer, writer_like
 from entrolens.files.places import Places
 from entrolens.files.reading import ImageFile
 from entrolens.files.writing import encode_csv
@@ -29,6 +31,7 @@ class Pipelines:
 
     def __init__(self, file: ImageFile, pooled: bool) -> None:
         self._file, self._pooled, self._pools = file, pooled, dict[Hashable, Pipeline]()
+        self._joiner = Joiner()
 
     def of(self, page: int) -> Pipeline:
         image, channel = self._file.read(page), self._file.stack.channel_of(page)
@@ -36,6 +39,12 @@ class Pipelines:
         if self._pooled:
             self._pools.setdefault(channel, pipeline)
         return pipeline
+
+    def final(self, pipeline: Pipeline, settings: Settings, marks_of: MarksOf) -> Result | ColourResult:
+        """What is saved of that pipeline's page. The settings and the marks must be the same for every page."""
+        if settings.joins(pipeline.image):
+            return self._joiner.final(pipeline.image, settings, marks_of)
+        return pipeline.touched_up(pipeline.final(settings), marks_of(pipeline.image))
 
 
 @dataclass(frozen=True)
@@ -76,24 +85,34 @@ class Saver(ExitStack):
     def add(self, image: Image, result: Result | ColourResult) -> int | None:
         """Returns the number of objects, if they were counted."""
         targets, image = self._targets, with_pixel_size(image, result.pixel_size)
+        section = result.section  # a volume's rows are written with its first slice
         if targets.mask:
             self._add_pixels(targets.mask, picture(result, targets.black_on_white), image)
         if targets.labels:
             has_a_class = isinstance(result, Result) and result.object_class is not None
             self._add_pixels(targets.labels, result.labels() if has_a_class else result.shown(), image)
-        if targets.regions:
+        if targets.regions and not (section and section.z):
             self._add_regions(targets.regions, image, result)
         if not (self._makers or targets.numbers):
             return result.objects
         object_table = ObjectTable.of(result, image)
         for path in self._makers:
-            self._add_objects(path, object_table)
+            writer = self._writer(path)
+            if section is None or not isinstance(writer, Csv):
+                writer.add(object_table)
+            elif section.z == 0:
+                writer.add(VolumeTable(section, image))
         if targets.numbers:
-            numbers = object_table.numbers()
-            # A stack has one type, which must hold the most objects that any page could have.
-            wide = len(self._layout.pages) > 1 and (len(numbers) + 1) // 2 * ((numbers.shape[1] + 1) // 2) >= 2**16
-            self._add_pixels(targets.numbers, numbers.astype(np.uint32) if wide else numbers, image)
-        return object_table.count
+            numbers = object_table.numbers().astype(label_type(self._most_objects(object_table, section)), copy=False)
+            self._add_pixels(targets.numbers, numbers, image)
+        return result.objects if section else object_table.count
+
+    def _most_objects(self, table: ObjectTable, section: Section | None) -> int:
+        """A stack has one type, which must hold the labels of its pages to come too."""
+        depth = len(section.joined.pages) if section else 1
+        if len(self._layout.pages) <= depth:
+            return section.joined.volume.count if section else table.count
+        return min(math.prod((side + 1) // 2 for side in (depth, *table.objects.shape)), 2**32 - 1)
 
     def _add_pixels(self, path: Path, pixels: Array, image: Image) -> None:
         calibration = origin_of(image).calibration
@@ -116,8 +135,8 @@ class Saver(ExitStack):
             self._region_file.write(encode_csv([[*place, *rows[0]]]))
         self._region_file.write(encode_csv([*place.values(), *row.values()] for row in rows))
 
-    def _add_objects(self, path: Path, object_table: ObjectTable) -> None:
+    def _writer(self, path: Path) -> ObjectWriter:
         if path not in self._writers:
             self._writers[path] = self._makers[path](self.enter_context(self._opening(path)), self._places)
             self.callback(self._writers[path].close)
-        self._writers[path].add(object_table)
+        return self._writers[path]

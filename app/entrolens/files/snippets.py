@@ -30,9 +30,10 @@ def as_flags(settings: Settings) -> list[str]:
 
 def as_command(settings: Settings, path: Path, page: int = 0) -> str:
     file = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
-    words = ["entrolens", "threshold", file, *(["--page", str(page)] if page else []), *as_flags(settings)]
+    words = ["entrolens", "threshold", file, *["--page", str(page)] * bool(page and not settings.volume)]
+    words += as_flags(settings)
     words += ["--plugin", plugin] if (plugin := _plugin_of(settings)) else []
-    return " ".join(map(_quoted, [*words, "-o", "mask.png"]))
+    return " ".join(map(_quoted, [*words, "-o", "mask.tif" if settings.volume else "mask.png"]))
 
 
 def as_python(settings: Settings, path: Path, page: int = 0) -> str:

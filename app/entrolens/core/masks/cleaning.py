@@ -81,7 +81,7 @@ def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, b
         sizes = np.concatenate([sizes[~kept], whole.sizes])
         if not (kept := _passing(whole, cleaning, bounds)).all():
             left = whole.painted(kept, False)
-        parted = _with_borders(whole.keeping(kept)) if part else None
+        parted = with_borders(whole.keeping(kept)) if part else None
     dropped = None if left is mask else packed(mask & ~left, 0)
     area = int(np.count_nonzero(left))
     return Cleaned(np.packbits(left, axis=1), left.shape[1], area, int(kept.sum()), sizes, dropped, parted, part)
@@ -96,10 +96,10 @@ def _grey(pixels: Array) -> Array:
 
 
 def _parted(pixels: Array, strength: float, mask: Bools) -> Parted:
-    return _with_borders(Labelled.of_labels(split(mask, _grey(pixels), strength)))
+    return with_borders(Labelled.of_labels(split(mask, _grey(pixels), strength)))
 
 
-def _with_borders(objects: Labelled) -> Parted:
+def with_borders(objects: Labelled) -> Parted:
     labels = objects.painted(np.arange(1, objects.count + 1, dtype=np.int32), 0)
     meets = np.zeros(labels.shape, bool)
     for here, beside in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):

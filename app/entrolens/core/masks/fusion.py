@@ -8,6 +8,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Bools, Bytes, bands, fill_bands
 from entrolens.core.masks.cleaning import Cleaned, Parted
+from entrolens.core.masks.joined import Section
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.bounds import Bounds
@@ -29,6 +30,7 @@ class ColourResult:
     grey: Plane
     cleaned: Cleaned | None = None
     touch_ups: TouchUps | None = None
+    section: Section | None = None  # where objects are joined across slices
 
     def __repr__(self) -> str:
         return f"ColourResult(fuse={self.fuse!r}, channels={self.channels})"

@@ -12,6 +12,7 @@ from entrolens.core.masks.by_region import RegionCounts
 from entrolens.core.masks.cleaning import at_the_edge
 from entrolens.core.masks.components import Components, Rows
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.joined import label_at, label_type
 from entrolens.core.masks.labelled import Labelled
 from entrolens.core.masks.result import Result
 from entrolens.core.masks.shapes import shape_columns
@@ -58,7 +59,9 @@ def region_rows(result: Result | ColourResult, even_one: bool = False) -> list[d
     regions = result.bounds.region
     if not (regions and (regions.are_several or even_one)):
         return []
-    return RegionCounts(regions, objects_of(result), plane_of(result).valid).rows()
+    if result.section and (counts := result.section.joined.by_region):
+        return counts.rows()
+    return RegionCounts.of(regions, objects_of(result), plane_of(result).valid).rows()
 
 
 class ObjectTable:
@@ -85,7 +88,9 @@ class ObjectTable:
 
     @classmethod
     def of(cls, result: Result | ColourResult, image: Image, readable: bool = False) -> "ObjectTable":
-        return cls(objects_of(result), with_pixel_size(image, result.pixel_size), readable, result=result)
+        """Of joined objects it has the sections in this slice, which keep their labels."""
+        labels = result.section.labels if result.section else None
+        return cls(objects_of(result), with_pixel_size(image, result.pixel_size), readable, labels, result)
 
     @cached_property
     def region_rows(self) -> list[dict[str, Any]]:
@@ -95,12 +100,11 @@ class ObjectTable:
     @cached_property
     def _by_region(self) -> RegionCounts | None:
         regions = self._bounds.region
-        return RegionCounts(regions, self.objects, self._valid) if regions and regions.are_several else None
+        return RegionCounts.of(regions, self.objects, self._valid) if regions and regions.are_several else None
 
     def numbers(self) -> Array:
         """An image of the labels, with 0 for the background."""
-        narrowest = np.promote_types(np.min_scalar_type(self.labels.max(initial=0)), np.uint16)
-        return self.objects.painted(self.labels.astype(narrowest), 0)
+        return self.objects.painted(self.labels.astype(label_type(self.labels.max(initial=0))), 0)
 
     def in_order(self, of_objects: Sequence[T]) -> list[T]:
         """From the order of `objects` to that of the rows."""
@@ -111,9 +115,7 @@ class ObjectTable:
         return (self._totals(other, "grey") / self.objects.sizes)[self._order]
 
     def label_at(self, x: int, y: int) -> int:
-        rows, starts, _, parts = next(band for band in self.objects.runs() if y < band[0].stop)
-        part = parts[np.searchsorted(starts, (y - rows.start) * self.objects.shape[1] + x, "right") - 1]
-        return int(self.labels[part]) if part >= 0 else 0
+        return label_at(self.objects, self.labels, x, y)
 
     def measured(self) -> "ObjectTable":
         """With its columns at hand, so that a table can be drawn without a wait."""

@@ -11,6 +11,7 @@ from entrolens.core.histograms.distribution import Distribution
 from entrolens.core.histograms.histogram import Histogram
 from entrolens.core.histograms.levels import Scale
 from entrolens.core.masks.cleaning import Cleaned, Parted
+from entrolens.core.masks.joined import Section
 from entrolens.core.masks.touch_ups import Lines, TouchUps, cleaned_at, crossing
 from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.plane import Plane
@@ -62,6 +63,7 @@ class Result:
     pixel_size: str | None = None  # the setting, for whatever measures or saves this result
     cleaned: Cleaned | None = None
     touch_ups: TouchUps | None = None
+    section: Section | None = None  # where objects are joined across slices
 
     def __repr__(self) -> str:
         found = f"thresholds={self.thresholds}" if self.thresholds else f"reason={self.reason!r}"

@@ -24,6 +24,7 @@ class Origin:
     may_be_pages: bool = False  # its colours may really be separate pages
     read_page: Callable[[int], "Image"] | None = None
     same_channel: Callable[[], Sequence[int]] = _only_page  # the pages of this one's channel
+    same_volume: Callable[[], Sequence[int]] = _only_page  # its slices, in order: the pages of its channel and time
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,10 @@ class Image:
 
 def is_colour(image: Image) -> bool:
     return image.pixels.ndim == 3
+
+
+def is_a_slice(image: Image) -> bool:
+    return image.pages > 1 and len(image._origin.same_volume()) > 1
 
 
 def valid_or_none(image: Image) -> Bools | None:

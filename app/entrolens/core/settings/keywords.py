@@ -22,7 +22,7 @@ def for_one_method(method: str, keywords: Mapping[str, Any], base: Settings | No
 
 def for_all_methods(keywords: Mapping[str, Any]) -> Settings:
     for name in having(Trait.ONE_METHOD):
-        if keywords.get(name) is not None:
+        if keywords.get(name) is not None and keywords[name] is not DECLARED[name].default:
             raise ValueError(f"{name} applies to one method, and this call runs them all")
     settings, others = DEFAULTS, dict(keywords)
     for name in others.keys() & user_parameters().keys() & DECLARED.keys():  # the parameter had the name first

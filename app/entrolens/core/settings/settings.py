@@ -10,6 +10,7 @@ from entrolens.core.masks.cleaning import Cleaning
 from entrolens.core.methods import PARAMETERS, REGISTRY, method_id, takers, user_parameters
 from entrolens.core.pixels.calibration import checked_pixel_size
 from entrolens.core.pixels.channels import CHANNELS
+from entrolens.core.pixels.image import Image, is_a_slice
 from entrolens.core.pixels.local import DEFAULT_WINDOW, RULES, WIDEST_WINDOW
 from entrolens.core.pixels.local_entropy import WIDEST_SQUARE
 from entrolens.core.pixels.preparing import Preparation
@@ -170,6 +171,12 @@ class Settings:
         Trait.SHAPES_HISTOGRAM, Trait.RARE,
     )
 
+    volume: bool = setting(
+        Stage.OBJECTS, False, Switch(), "Join across slices",
+        "Join a stack's objects across its slices, and measure volumes. Filling, splitting and the filters then work "
+        "in 3-D, where sizes are voxels",
+        Trait.ONE_METHOD,
+    )
     fill_holes: bool = setting(
         Stage.OBJECTS, False, Switch(), "Fill holes",
         "Fill the holes in objects",
@@ -265,7 +272,11 @@ class Settings:
 
     @property
     def cleans(self) -> bool:
-        return any(map(self.is_set, _CLEANING))
+        return self.volume or any(map(self.is_set, _CLEANING))
+
+    def joins(self, image: Image) -> bool:
+        """Whether the image's objects are joined across slices, and cleaned only then."""
+        return self.volume and is_a_slice(image)
 
     @property
     def cleaning(self) -> Cleaning:

@@ -60,6 +60,17 @@ class Stack:
     def places(self, page: int) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(page, [axis.size for axis in self.axes]))) if self.axes else ()
 
+    def same_volume(self, page: int) -> Sequence[int]:
+        """The pages that differ from this one only in their slice. Pages that have no named axis count as slices."""
+        names = [axis.name for axis in self.axes]
+        name = "Slice" if "Slice" in names else "Page"
+        if name not in names:
+            return (page,)
+        axis = names.index(name)
+        stride = math.prod(later.size for later in self.axes[axis + 1 :])
+        first = page - self.places(page)[axis] * stride
+        return range(first, first + self.axes[axis].size * stride, stride)
+
     def channel_of(self, page: int) -> Hashable:
         if self.channel is not None:
             return self.channel(page)
