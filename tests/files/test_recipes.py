@@ -73,7 +73,11 @@ def test_recipe_command_and_python_give_the_same_result(tmp_path, monkeypatch, c
     names = {}
     exec(as_python(settings, path), names)
     expected = names.get("labels", names.get("mask"))
-    assert expected.any() and np.array_equal(load("mask.png"), expected) and np.array_equal(load("other.png"), expected)
+    assert (
+        expected.any()
+        and np.array_equal(load("mask.tif" if settings.volume else "mask.png"), expected)
+        and np.array_equal(load("other.png"), expected)
+    )
     call = entrolens.threshold_colour if settings.fuse else entrolens.threshold
     image = coffee[..., 0] if settings.as_pages else coffee
     assert np.array_equal(call(image, **entrolens.read_recipe("r.json")).mask(), names["result"].mask())

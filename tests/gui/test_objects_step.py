@@ -11,6 +11,7 @@ from entrolens.gui.canvas.pictures import Borders, Dropped
 from entrolens.gui.startup.application import settle
 from tests.core.masks.test_cleaning import SCENE
 from tests.core.masks.test_object_class import IMAGE, TONES
+from tests.files.test_volumes import APART, lit, stack
 from tests.gui.user import shows
 from tests.support import save
 
@@ -123,3 +124,22 @@ def test_the_step_fits_its_column(counting):
     counting.session.change(split=True)
     counting.click(steps.objects.more)
     assert steps.objects.width() <= steps.width()
+
+
+def test_a_volume_is_counted_listed_and_kept_from_slice_to_slice(user, tmp_path):
+    user.command("open", stack(tmp_path / "a.tif", lit(APART)))
+    user.session.change(method="otsu")
+    user.click(user.option("volume"))
+    user.command("side-objects")
+    settle(user.window, fully=True)
+    panel, joined = user.window.side.objects, user.session.analysis.final.section.joined
+    assert user.session.settings.pooled and panel.summary.text().startswith("3 in all, 1 at the edge.\nVolumes in µm³")
+    user.window.views.pages.sliders[0].setValue(0)
+    settle(user.window, fully=True)
+    assert user.session.analysis.final.section.joined is joined and np.array_equal(user.result.mask(), APART[0])
+    user.window.viewport.picked.emit(48, 12)
+    assert panel.table.currentIndex().row() == 0
+    user.command("mark-background")
+    user.session.paint(APART.shape[1:], np.array([12 * 60 + 48]))
+    settle(user.window, fully=True)
+    assert not user.result.mask()[12, 48] and user.window.counter.object_table.columns["first_slice"][0] == 1

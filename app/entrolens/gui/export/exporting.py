@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.progress import report
 from entrolens.core.masks.marks import Marks
-from entrolens.core.pixels.image import origin_of
+from entrolens.core.pixels.image import Image, origin_of
 from entrolens.files import fidelity_table
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import LOSSLESS, TIFF, Layout, encode_image
@@ -220,6 +220,10 @@ class Exporter(QObject):
         if 1 < whole.channels < file.pages:
             own = Layout.of(file.axes, channel := whole.pages.index(page) % whole.channels)
             answers = {f"Channel {channel}: {len(own.pages):,} pages": own} | answers
+        if analysis.settings.joins(analysis.source.image):  # its objects have no one page
+            del answers["This page"]
+            if len(answers) == 1:
+                return whole
         chosen = ask_which(self._window, "Save", f"{analysis.source.title} is a stack. Which pages?", list(answers))
         return None if chosen is None else answers[chosen]
 
@@ -234,6 +238,9 @@ class Exporter(QObject):
         hints = self._session.hints
         opening = partial(writing, overwrite=target[1], inputs=self._inputs(analysis))
 
+        def marks_of(image: Image) -> Marks | None:
+            return hints.get(identity(replace(analysis.source, image=image)), Hints()).marks
+
         def write() -> Iterator[str]:
             with Saver(targets(target[0]), layout, opening, file.axes if file else ()) as saver:
                 if file is None or not many:
@@ -242,8 +249,7 @@ class Exporter(QObject):
                     pipelines = Pipelines(file, analysis.settings.pooled)
                     for done, pipeline in enumerate(map(pipelines.of, layout.pages)):
                         report(done, len(layout.pages))
-                        marks = hints.get(identity(replace(analysis.source, image=pipeline.image)), Hints()).marks
-                        saver.add(pipeline.image, pipeline.touched_up(pipeline.final(analysis.settings), marks))
+                        saver.add(pipeline.image, pipelines.final(pipeline, analysis.settings, marks_of))
             yield f"Saved {target[0]}"
 
         self._worker.submit(f"Saving {target[0].name}", write, self._session.informed.emit, writes=True)

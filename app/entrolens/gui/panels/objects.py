@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
 from PySide6.QtWidgets import QTableView, QWidget
 
-from entrolens.core.masks.objects import ObjectTable
+from entrolens.core.masks.joined import VolumeTable
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.widgets import (
     RIGHT,
@@ -21,11 +21,11 @@ from entrolens.gui.kit.widgets import (
     with_sort_arrow,
 )
 from entrolens.gui.panels.regions import RegionsTable
-from entrolens.gui.state.object_counter import ObjectCounter
+from entrolens.gui.state.object_counter import ObjectCounter, Table
 
 _Index = QModelIndex | QPersistentModelIndex
 _FIRST = ("label", "area", "mean", "diameter")
-_SIZES = ("area", "diameter", "perimeter", "feret", "major_axis", "minor_axis")
+_SIZES = ("area", "volume", "surface", "diameter", "perimeter", "feret", "major_axis", "minor_axis")
 _NO_PARENT = QModelIndex()
 
 
@@ -34,10 +34,10 @@ class _Model(QAbstractTableModel):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.object_table: ObjectTable | None = None
+        self.object_table: Table | None = None
         self.order, self.names, self._sorting = np.zeros(0, int), list(_FIRST), (0, Qt.SortOrder.AscendingOrder)
 
-    def take(self, object_table: ObjectTable | None) -> None:
+    def take(self, object_table: Table | None) -> None:
         self.object_table = object_table
         self.sort(*self._sorting)
 
@@ -45,7 +45,8 @@ class _Model(QAbstractTableModel):
         self.beginResetModel()
         self._sorting, self.order = (column, order), np.zeros(0, int)
         if self.object_table is not None:
-            self.names = list(dict.fromkeys((*_FIRST, *self.object_table.columns)))
+            first = (_size_of(self.object_table) if name == "area" else name for name in _FIRST)
+            self.names = list(dict.fromkeys((*first, *self.object_table.columns)))
             values = self.object_table.columns[self.names[column if column < len(self.names) else 0]]
             self.order = np.argsort(values, kind="stable")[:: 1 if order == Qt.SortOrder.AscendingOrder else -1]
         self.endResetModel()
@@ -92,7 +93,8 @@ class ObjectsPanel(QWidget):
         )
         for section, name in enumerate(_FIRST):
             self.table.setColumnWidth(
-                section, self.fontMetrics().horizontalAdvance(with_sort_arrow(name, True) + "00") + 10
+                section,
+                self.fontMetrics().horizontalAdvance(with_sort_arrow(name.replace("area", "volume"), True) + "00") + 10,
             )
         self.table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)
@@ -122,14 +124,7 @@ class ObjectsPanel(QWidget):
         if object_table is None:
             self.summary.setText("Measuring…\n")
         elif self.isVisible():
-            unit = "pixels" if object_table.unit == "px" else f"{object_table.unit}²"
-            median = (
-                f", with a median of {measure_text(np.median(object_table.columns['area']))}"
-                if object_table.count
-                else ""
-            )
-            edge = np.count_nonzero(object_table.columns["touches_edge"])
-            self.summary.setText(f"{object_table.count:,} in all, {edge:,} at the edge.\nAreas in {unit}{median}.")
+            self.summary.setText(_summary(object_table))
 
     def _find(self, index: QModelIndex) -> None:
         if (object_table := self._model.object_table) is not None and index.isValid():
@@ -148,3 +143,17 @@ class ObjectsPanel(QWidget):
         if found := object_table.label_at(x, y):
             self.table.selectRow(int(np.flatnonzero(self._model.order == found - 1)[0]))
         self._picking = False
+
+
+def _size_of(table: Table) -> str:
+    """The column of the objects' sizes."""
+    return "volume" if isinstance(table, VolumeTable) else "area"
+
+
+def _summary(table: Table) -> str:
+    size = _size_of(table)
+    counted, power = ("voxels", "³") if size == "volume" else ("pixels", "²")
+    unit = counted if table.unit == "px" else table.unit + power
+    median = f", with a median of {measure_text(np.median(table.columns[size]))}" if table.count else ""
+    edge = np.count_nonzero(table.columns["touches_edge"])
+    return f"{table.count:,} in all, {edge:,} at the edge.\n{size.capitalize()}s in {unit}{median}."

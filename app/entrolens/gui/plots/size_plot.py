@@ -1,14 +1,14 @@
-"""A histogram of the objects' areas, on which the least and the greatest size are dragged."""
+"""A histogram of the objects' sizes, on which the least and the greatest size are dragged."""
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.calibration import Calibration
 from entrolens.gui.kit.theme import Themes, pen
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.plots.shapes import Line, Rule
+from entrolens.gui.state.object_counter import Survey
 
 _BINS = 32  # bars of about six pixels in the step's width
 _ROOM = 0.25  # decades beyond the sizes, where a limit that is off rests
@@ -21,20 +21,20 @@ class SizePlot(Plot):
     limited = Signal(str, object)  # a setting's name, and its value
 
     def __init__(self, themes: Themes) -> None:
-        super().__init__(themes, "Areas of the objects", axis_digits=3)
+        super().__init__(themes, "Sizes of the objects", axis_digits=3)
         self._shift, self._heading, self._ends, self._limits = 0.0, "", (0.0, 1.0), [0.0, 1.0]
         self._held: int | None = None
         self.setFixedHeight(_HEIGHT * self.fontMetrics().height())
         self.setCursor(Qt.CursorShape.SplitHCursor)
         self.setStatusTip("Drag the left line to drop small objects, and the right one to drop large ones.")
 
-    def show_sizes(self, sizes: Array, calibration: Calibration, least: int, most: int | None) -> None:
-        scale = calibration.readable() if calibration.is_measured else Calibration()
-        self._shift, self._heading = (
-            float(np.log10(scale.width * scale.height)),
-            f"Area, {scale.unit or 'px'}" + "²" * bool(scale.unit),
-        )
-        logs = np.log10(sizes)
+    def show_sizes(self, survey: Survey, least: int, most: int | None) -> None:
+        scale = survey.scale.readable() if survey.scale.is_measured else Calibration()
+        if survey.are_volumes:
+            depth, self._heading = scale.spacing or 1, f"Volume, {scale.unit}³" if scale.unit else "Volume, voxels"
+        else:
+            depth, self._heading = 1, f"Area, {scale.unit}²" if scale.unit else "Area, px"
+        self._shift, logs = float(np.log10(scale.width * scale.height * depth)), np.log10(survey.sizes)
         spanned = [logs.min(), logs.max(), *(np.log10(limit) for limit in (least, most) if limit)]
         self._ends = (min(spanned) - _ROOM, max(spanned) + _ROOM)
         self._limits = [np.log10(limit) if limit else end for limit, end in zip((least, most), self._ends, strict=True)]

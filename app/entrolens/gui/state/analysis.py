@@ -9,7 +9,9 @@ from entrolens.core.basics.arrays import Counts, Floats
 from entrolens.core.basics.memo import Kept, Memo
 from entrolens.core.choosing.choice import sketches
 from entrolens.core.choosing.method import Sketch
+from entrolens.core.joining import Joiner
 from entrolens.core.masks.fusion import ColourResult
+from entrolens.core.masks.joined import VolumeTable
 from entrolens.core.masks.marks import MarkedValues, Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY
@@ -101,15 +103,15 @@ class Analyst:
         self._scene = Memo(_made)
         # The file and the Lab's scene each keep their stages, so that a look at the Lab costs the file nothing.
         self._file_bench, self._scene_bench = Memo(_Bench), Memo(_Bench)
+        self._joiner = Kept[Joiner]()  # it outlives a page
 
     def run(self, request: Request) -> Iterator[Analysis | Pause | None]:
         """First what the view draws, then the rest. If the rest is at hand, both come at once."""
         subject = request.subject
         source = self._scene(subject) if isinstance(subject, Scene) else subject
-        steps = _Steps(
-            request, source, (self._scene_bench if isinstance(subject, Scene) else self._file_bench)(source.image)
-        )
-        provisional = request.dragging and bool(request.marks or request.settings.cleaning.needs_shapes)
+        bench = (self._scene_bench if isinstance(subject, Scene) else self._file_bench)(source.image)
+        steps = _Steps(request, source, bench, self._joiner.get(source.stack, Joiner))
+        provisional = steps.takes_long
         yield from steps.make_what_is_drawn(provisional)
         if provisional or not steps.rest_is_at_hand:
             yield steps.analysis
@@ -125,8 +127,8 @@ class Analyst:
 class _Steps:
     """One request's steps. Each adds to `analysis`, and a long one yields where it can be stopped."""
 
-    def __init__(self, request: Request, source: Source, bench: _Bench) -> None:
-        self._request, self._bench = request, bench
+    def __init__(self, request: Request, source: Source, bench: _Bench, joiner: Joiner) -> None:
+        self._request, self._bench, self._joiner = request, bench, joiner
         self._look, settings = request.look, request.settings
         key = self._look.shuffled and (source, selection_key(settings))
         mixed = bench.shuffled.get(key, lambda: _shuffled(source, bench.pipeline, settings) if key else None)
@@ -134,12 +136,22 @@ class _Steps:
         self._grey = for_channel(settings, "grey") if settings.fuse else settings
         self.analysis = Analysis(source, settings, self._look, {})
 
+    @property
+    def takes_long(self) -> bool:
+        """Whether a provisional frame should come first."""
+        request = self._request
+        if self._joins:
+            return not self._joiner.is_ready(self.analysis.source.image, request.settings, request.stack_marks)
+        return request.dragging and bool(request.marks or request.settings.cleaning.needs_shapes)
+
     def make_what_is_drawn(self, provisional: bool) -> Iterator[None]:
         cleans = not (provisional and self._request.settings.cleaning.needs_shapes)
         yield from self.threshold_drawn_methods(cleans)
         self.fuse(cleans)
         self.explain()
         self.touch_up(quick=provisional)
+        if self._joins and not provisional:
+            self.join_slices()
         yield from self.score()
         self._add(provisional=provisional)
 
@@ -179,6 +191,20 @@ class _Steps:
             result = self.analysis.result
             marked = self._bench.marked(marks, result.plane) if result.object_class is None else None
             self._add(marks=marks, marked=marked, touched=touched)
+
+    def join_slices(self) -> None:
+        request, analysis = self._request, self.analysis
+        marks = dict(request.stack_marks)
+        final = self._joiner.final(
+            analysis.source.image, request.settings, lambda image: marks.get(image.page), request.stack_marks
+        )
+        assert final.section is not None
+        if self._shows("objects"):  # measuring reads the slices, which only this thread may do
+            VolumeTable(final.section, analysis.source.image).measured()
+        if isinstance(final, ColourResult):
+            self._add(fusion=final, touched=None)
+        else:
+            self._add(results={**analysis.results, final.method: final}, touched=None)
 
     def score(self) -> Iterator[None]:
         analysis = self.analysis
@@ -221,6 +247,10 @@ class _Steps:
             yield None
         self._add(fused_share=area / max(fusion.grey.size, 1))
         yield self.analysis
+
+    @property
+    def _joins(self) -> bool:
+        return self._request.settings.joins(self.analysis.source.image) and not self._look.shuffled
 
     @property
     def _slow_part(self) -> object:

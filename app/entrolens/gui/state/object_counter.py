@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from entrolens.core.basics.arrays import Array
+from entrolens.core.masks.joined import VolumeTable
 from entrolens.core.masks.objects import ObjectTable, count_objects, objects_of
 from entrolens.core.masks.splitting import clumps
+from entrolens.core.pixels.calibration import Calibration
 from entrolens.core.pixels.channels import channel_of
+from entrolens.core.pixels.image import origin_of
 from entrolens.core.settings import Stage
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
+Table = ObjectTable | VolumeTable
 _PAUSE = 150  # ms
 
 
@@ -22,6 +26,8 @@ class Survey:
 
     sizes: Array  # of the method's objects, the dropped ones too
     clumps: int  # none once they are split
+    scale: Calibration
+    are_volumes: bool
 
 
 class ObjectCounter(QObject):
@@ -36,7 +42,7 @@ class ObjectCounter(QObject):
         self._mask: object = None
         self.count: int | None = None
         self.survey: Survey | None = None
-        self.object_table: ObjectTable | None = None  # only while the table is in view
+        self.object_table: Table | None = None  # only while the table is in view
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self._count)
         session.computed.connect(self._follow)
@@ -74,10 +80,10 @@ class ObjectCounter(QObject):
             self._timer.start()
 
     def _count(self) -> None:
-        def work() -> Iterator[int | ObjectTable | Survey]:
+        def work() -> Iterator[int | Table | Survey]:
             assert analysis is not None
             if _shows_table(analysis):
-                yield ObjectTable.of(analysis.final, analysis.source.image, readable=True).measured()
+                yield _table(analysis).measured()
             else:
                 yield count_objects(analysis.final)
             if _shows_step(analysis):
@@ -86,22 +92,28 @@ class ObjectCounter(QObject):
         if (analysis := self._session.analysis) is not None:
             self._worker.submit("Counting objects", work, self._deliver)
 
-    def _deliver(self, found: int | ObjectTable | Survey) -> None:
+    def _deliver(self, found: int | Table | Survey) -> None:
         if isinstance(found, Survey):
             self.survey = found
-        elif isinstance(found, ObjectTable):
+        elif isinstance(found, Table):
             self.count, self.object_table = found.count, found
         else:
             self.count = found
         self.counted.emit()
 
 
+def _table(analysis: Analysis) -> Table:
+    if section := analysis.final.section:
+        return VolumeTable(section, analysis.source.image, readable=True)
+    return ObjectTable.of(analysis.final, analysis.source.image, readable=True)
+
+
 def _survey(analysis: Analysis) -> Survey:
     final = analysis.final
     sizes = final.cleaned.sizes if final.cleaned and final.cleaned.sizes is not None else objects_of(final).sizes
-    if analysis.settings.split:
-        return Survey(sizes, 0)
-    return Survey(sizes, clumps(final.mask(), channel_of(analysis.source.image.pixels, "grey")))
+    image, section = analysis.scaled_image, final.section
+    found = 0 if analysis.settings.split or section else clumps(final.mask(), channel_of(image.pixels, "grey"))
+    return Survey(sizes, found, section.joined.calibration if section else origin_of(image).calibration, bool(section))
 
 
 def _shows_step(analysis: Analysis) -> bool:

@@ -167,6 +167,11 @@ class Session(QObject):
         """By image."""
         return {key: one.marks for key, one in self.hints.items() if one.marks and one.marks not in self.saved_marks}
 
+    def _stack_marks(self) -> tuple[tuple[int, Marks], ...]:
+        path = self.source and self.source.path
+        of_file = ((key[1], one.marks) for key, one in self.hints.items() if isinstance(key, tuple) and key[0] == path)
+        return tuple((page, marks) for page, marks in of_file if marks)
+
     def set_marks(self, marks: Marks | None) -> None:
         """Someone who paints in Explore is mending the mask that is shown there."""
         before = self.image_hints
@@ -260,7 +265,10 @@ class Session(QObject):
     def _refresh(self) -> None:
         self.settings, self.look = with_only(REGISTRY, self.settings, self.look)  # undo can bring back any
         if self.subject is not None:
-            self.runner.request(Request(self.subject, self.effective, self.look, self.marks, self.history.dragging))
+            marks = self._stack_marks() if self.settings.volume else ()
+            self.runner.request(
+                Request(self.subject, self.effective, self.look, self.marks, self.history.dragging, marks)
+            )
         self.edited.emit()
 
     def _deliver(self, analysis: Analysis) -> None:

@@ -68,6 +68,7 @@ class Request:
     look: Look
     marks: Marks | None = None
     dragging: bool = field(default=False, compare=False)
+    stack_marks: tuple[tuple[int, Marks], ...] = ()  # by page, where objects are joined across them
     revision: int = field(default_factory=lambda: REGISTRY.revision)
 
     @cached_property

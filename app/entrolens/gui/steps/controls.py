@@ -172,6 +172,14 @@ def _object_class(session: Session) -> Control:
     return Control(choice, show, label)
 
 
+def _volume(session: Session) -> Control:
+    """With a threshold of its own, an empty slice would add its noise to the volume."""
+    declared = DECLARED["volume"]
+    control = _switch(declared.label, None, lambda on: session.change(volume=on, **({"pooled": True} if on else {})))
+    set_tip(control.widget, declared.help)
+    return control
+
+
 def _pixel_size(session: Session) -> Control:
     declared, line = DECLARED["pixel_size"], Line()
     line.setAccessibleName(declared.label)
@@ -180,6 +188,7 @@ def _pixel_size(session: Session) -> Control:
 
     def show(value: str | None) -> None:
         line.setText(value or "")
+        line.setCursorPosition(0)
         line.is_typing = False
 
     def read() -> None:
@@ -197,4 +206,10 @@ def _pixel_size(session: Session) -> Control:
     return Control(both, show, declared.label)
 
 
-_MADE_TO_MEASURE = {"object_class": _object_class, "pixel_size": _pixel_size, "channel": _channel, "region": _region}
+_MADE_TO_MEASURE = {
+    "object_class": _object_class,
+    "pixel_size": _pixel_size,
+    "channel": _channel,
+    "region": _region,
+    "volume": _volume,
+}

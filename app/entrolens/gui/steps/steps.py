@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import channel_word
-from entrolens.core.pixels.image import origin_of
+from entrolens.core.pixels.image import is_a_slice
 from entrolens.core.scoring.scores import METRICS
 from entrolens.core.settings import DECLARED, Stage
 from entrolens.gui.kit.actions import Actions
@@ -138,6 +138,11 @@ class ObjectsStep(Step):
         self.contents.addWidget(self.hint)
         counter.counted.connect(self._show_count)
 
+    def applies(self, name: str) -> bool:
+        subject = self.session.subject
+        is_a_stack = isinstance(subject, Source) and is_a_slice(subject.image)
+        return name != "volume" or is_a_stack or self.session.settings.volume
+
     def _show_count(self) -> None:
         self.state.setText("…" if self._counter.count is None else f"{self._counter.count:,}")
         if (survey := self._counter.survey) is not None and self.session.analysis is not None:
@@ -148,7 +153,7 @@ class ObjectsStep(Step):
         self.sizes.setVisible(survey.sizes.size > 0)
         if survey.sizes.size:
             limits = analysis.settings.min_size, analysis.settings.max_size
-            self.sizes.show_sizes(survey.sizes, origin_of(analysis.scaled_image).calibration, *limits)
+            self.sizes.show_sizes(survey, *limits)
         if clumps := survey.clumps:
             which = "One object looks like a clump" if clumps == 1 else f"{clumps:,} objects look like clumps"
             self.hint.setText(f"{which}, so the count may be too low. Try Split touching.")
