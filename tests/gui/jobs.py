@@ -1,4 +1,4 @@
-"""Three whole jobs, each from a fresh start, by clicks and keys alone: python -m tests.gui.jobs
+"""Five whole jobs, each from a fresh start, by clicks and keys alone: python -m tests.gui.jobs
 
 Events go to the window as the system sends them, so a control that is covered or hidden cannot be used.
 """
@@ -42,6 +42,10 @@ class Person:
     def tick(self, box):
         self.click(box, QPoint(7, box.height() // 2))
 
+    def method(self, method):
+        methods = self.window.steps.threshold.methods
+        self.click(methods.tree.viewport(), QPoint(80, methods.tree.visualItemRect(methods.rows[method]).center().y()))
+
     def keys(self, sequence):
         self.window.activateWindow()
         assert QTest.qWaitForWindowActive(self.window)
@@ -53,10 +57,16 @@ class Person:
 def starting_with(image, clicks, saved_as=None):
     QFileDialog.getOpenFileNames = lambda *_: ([str(image)], "")
     QFileDialog.getSaveFileName = lambda *_: (str(saved_as), "")
+    QFileDialog.getExistingDirectory = lambda *_: str(image)
     with running(Start(size=(1280, 720)), None) as window:
         settle(window)
         person = Person(window)
-        person.click(window.top_bar.open)
+        if image.is_dir():
+            person.clicks += 2  # the File menu, and its entry
+            window.menus.actions["open-stack"].trigger()
+            settle(window, fully=True)
+        else:
+            person.click(window.top_bar.open)
         QTest.mouseMove(window.windowHandle(), window.status.geometry().center())  # where no hint shows
         settle(window)
         yield person, window
@@ -69,9 +79,13 @@ def nuclei(seed):
     return image.pixels * np.uint16(14) + 100, truth
 
 
-def total_area(table):
+def rows_of(table):
     with table.open(encoding="utf-8-sig", newline="") as file:
-        return sum(float(row["area"]) for row in csv.DictReader(file))
+        return list(csv.DictReader(file))
+
+
+def total_area(table):
+    return sum(float(row["area"]) for row in rows_of(table))
 
 
 def areas_of_nuclei(folder):
@@ -129,7 +143,43 @@ def one_channel_of_a_stack(folder):
         assert all(entrolens.score(mask, nuclei(seed)[1]).f_measure > 0.9 for seed, mask in enumerate(tiff.asarray()))
 
 
+def touching_nuclei(folder):
+    ys, xs = np.ogrid[:300, :400]
+    alone = [(50 + 100 * row, 50 + 100 * place) for row in range(3) for place in range(4)]
+    centres = [*alone, *((y + 12, x + 24) for y, x in alone[::2])]  # six have a neighbour that touches them
+    inside = np.any([np.hypot(ys - y, xs - x) <= 15 for y, x in centres], axis=0)
+    save(folder / "nuclei.png", np.random.default_rng(0).normal(np.where(inside, 150, 40), 4).astype(np.uint8))
+    with starting_with(folder / "nuclei.png", 5, folder / "nuclei.csv") as (person, window):
+        person.method("otsu")
+        step = window.steps.objects
+        person.click(step.heading)
+        assert step.state.text() == "12" and "6 objects look like clumps" in step.hint.text()
+        person.tick(step.controls["split"].widget.focusProxy())
+        person.click(step.save)
+    assert len(rows_of(folder / "nuclei.csv")) == len(centres) == 18
+
+
+def volumes_from_slices(folder):
+    zs, ys, xs = np.ogrid[:32:2, :80, :120]
+    radii = {(8, 20, 25): 7, (16, 55, 60): 10, (20, 25, 95): 8}
+    inside = np.any([(zs - z) ** 2 + (ys - y) ** 2 + (xs - x) ** 2 <= r**2 for (z, y, x), r in radii.items()], axis=0)
+    for z, pixels in enumerate(np.random.default_rng(0).normal(np.where(inside, 150, 40), 4).astype(np.uint8)):
+        save(folder / "slices" / f"z{z}.png", pixels)
+    with starting_with(folder / "slices", 7, folder / "volumes.csv") as (person, window):
+        person.method("otsu")
+        step = window.steps.objects
+        person.click(step.heading)
+        person.tick(step.controls["volume"].widget)
+        person.click(field := step.controls["pixel_size"].widget.focusProxy())
+        QTest.keyClicks(field, "1 x 1 x 2 um\r")
+        settle(window, fully=True)
+        assert step.state.text() == "3"
+        person.click(step.save)
+    volumes = [float(row["volume"]) for row in rows_of(folder / "volumes.csv")]
+    assert np.allclose(volumes, [4 / 3 * np.pi * radius**3 for radius in radii.values()], rtol=0.08)
+
+
 if __name__ == "__main__":
-    for job in (areas_of_nuclei, pages_for_ocr, one_channel_of_a_stack):
+    for job in (areas_of_nuclei, pages_for_ocr, one_channel_of_a_stack, touching_nuclei, volumes_from_slices):
         with tempfile.TemporaryDirectory() as name:
             job(Path(name))

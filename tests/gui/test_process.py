@@ -129,7 +129,7 @@ sys.exit(main([]))
     subprocess.run([sys.executable, "-c", code, samples()["coffee"].path], env=environment, check=True)
 
 
-def test_three_whole_jobs_by_clicks_and_keys():
+def test_whole_jobs_by_clicks_and_keys():
     with xvfb("1366x768") if has_xvfb() else nullcontext(os.environ) as environment:
         run = subprocess.run(
             [sys.executable, "-m", "tests.gui.jobs"],
@@ -139,4 +139,4 @@ def test_three_whole_jobs_by_clicks_and_keys():
             text=True,
             timeout=120,
         )
-    assert run.returncode == 0 and run.stdout.count("clicks") == 3, run.stderr
+    assert run.returncode == 0 and run.stdout.count("clicks") == 5, run.stderr
