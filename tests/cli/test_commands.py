@@ -127,3 +127,9 @@ def test_one_clear_message(run, words, status, cause):
     Path("text.png").write_text("words")
     found, out, err = run(*words)
     assert (found, out, err.count("\n")) == (status, "", 1) and cause in err
+
+
+def test_an_image_of_noise_alone_gets_a_note(tmp_path, capsys, camera):
+    blank = save(tmp_path / "blank.png", np.random.default_rng(0).normal(220, 4, (200, 300)).astype(np.uint8))
+    assert main(["threshold", str(blank), "--dark", "--blur", "2"]) == 0 and "only noise" in capsys.readouterr().err
+    assert not entrolens.threshold(entrolens.read_image(blank), manual=100).notes + entrolens.threshold(camera).notes

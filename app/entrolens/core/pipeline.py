@@ -33,6 +33,7 @@ from entrolens.core.pixels.channels import CHANNELS, RGB, channel_of, with_a_val
 from entrolens.core.pixels.extremes import without_extremes
 from entrolens.core.pixels.image import Image, is_colour, origin_of, pooled_pages, valid_or_none
 from entrolens.core.pixels.local import RULES
+from entrolens.core.pixels.noise import ONLY_NOISE, is_only_noise
 from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.preparing import Prepared, prepare
 from entrolens.core.pixels.region import Regions
@@ -54,6 +55,7 @@ class _Stages:
         self.filtered = Memo(both)
         self.prepared = Memo(prepare)
         self.plane = Memo(_plane)
+        self.is_only_noise = Memo(is_only_noise)
         self.pool = Memo(_pool)
         self.histogram = Memo(_histogram)
         self.from_zero = Memo(Histogram.from_zero)
@@ -97,11 +99,8 @@ class Pipeline:
     def plane(self, settings: Settings) -> Plane:
         if settings.as_pages and is_colour(self.image):
             raise ValueError("as_pages applies as a file is read: use read_image(path, page, as_pages=True)")
-        channel, stages, pixels = self._channel(settings), self._stages_of(settings), self.image.pixels
-        values = (
-            self._channels(channel) if self._channels else stages.channel(pixels, channel, valid_or_none(self.image))
-        )
-        defined = stages.defined(pixels, channel)
+        channel, stages = self._channel(settings), self._stages_of(settings)
+        values, defined = self._values(settings), stages.defined(self.image.pixels, channel)
         prepared = stages.prepared(
             values, stages.filtered(self.usable(settings), defined), channel, settings.preparation
         )
@@ -122,6 +121,7 @@ class Pipeline:
         used, seen = self._as_read_by(method, settings, whole)
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
         notes = (*self.image.notes, *self._notes(settings, whole, used))
+        notes += (ONLY_NOISE,) * self._splits_noise(settings, plane)
         sides, selection = (settings.dark, settings.object_is_low), self.selection(settings)
         result = stages.result[method.id](
             plane,
@@ -185,6 +185,18 @@ class Pipeline:
 
     def _channel(self, settings: Settings) -> str:
         return settings.channel if is_colour(self.image) else "grey"
+
+    def _values(self, settings: Settings) -> Array:
+        """The channel, before any filter."""
+        if self._channels:
+            return self._channels(self._channel(settings))
+        return self._stages_of(settings).channel(self.image.pixels, self._channel(settings), valid_or_none(self.image))
+
+    def _splits_noise(self, settings: Settings, plane: Plane) -> bool:
+        """A threshold that was set by hand, or comes from a whole stack, does not depend on this image's noise."""
+        if settings.manual or (settings.pooled and self.image.pages > 1):
+            return False
+        return self._stages_of(settings).is_only_noise(self._values(settings), plane.valid)
 
     def _stages_of(self, settings: Settings) -> _Stages:
         """A fusion needs four channels at once. The others each cost a float plane, so they take turns."""
