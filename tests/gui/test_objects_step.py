@@ -143,3 +143,15 @@ def test_a_volume_is_counted_listed_and_kept_from_slice_to_slice(user, tmp_path)
     user.session.paint(APART.shape[1:], np.array([12 * 60 + 48]))
     settle(user.window, fully=True)
     assert not user.result.mask()[12, 48] and user.window.counter.object_table.columns["first_slice"][0] == 1
+
+
+def test_a_stroke_shows_before_the_mask_is_split_anew(counting):
+    session, seen = counting.session, []
+    session.change(split=True, min_size=20)
+    counting.command("mark-object")
+    session.computed.connect(seen.append)
+    session.paint(SCENE.shape, np.array([0]))
+    settle(counting.window, fully=True)
+    first, last = seen[0], seen[-1]
+    assert first.provisional and first.final.parted is None and last.final.parted and not last.provisional
+    assert first.final.mask()[0, 0] and np.array_equal(first.final.mask(), last.final.mask())

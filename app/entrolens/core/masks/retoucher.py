@@ -53,7 +53,7 @@ class Retoucher:
                     kept[name] = mending
             wanted.append(Runs.union(parts).without(against))
         self._mendings = kept
-        part = final.cleaned.part if final.cleaned else None
+        part = final.cleaned.part if final.cleaned and not quick else None
         return TouchUps(wanted[0], wanted[1], marks, one.plane, one.selection, final.untouched, part)
 
 

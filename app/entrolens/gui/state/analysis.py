@@ -142,10 +142,12 @@ class _Steps:
         request = self._request
         if self._joins:
             return not self._joiner.is_ready(self.analysis.source.image, request.settings, request.stack_marks)
-        return request.dragging and bool(request.marks or request.settings.cleaning.needs_shapes)
+        if request.dragging:
+            return bool(request.marks or request.settings.cleaning.needs_shapes)
+        return bool(request.marks and request.settings.split)  # a stroke shows before the mask is split anew
 
     def make_what_is_drawn(self, provisional: bool) -> Iterator[None]:
-        cleans = not (provisional and self._request.settings.cleaning.needs_shapes)
+        cleans = not (provisional and self._request.dragging and self._request.settings.cleaning.needs_shapes)
         yield from self.threshold_drawn_methods(cleans)
         self.fuse(cleans)
         self.explain()
