@@ -31,7 +31,7 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.bounds import Bounds
 from entrolens.core.pixels.channels import CHANNELS, RGB, channel_of, with_a_value
 from entrolens.core.pixels.extremes import without_extremes
-from entrolens.core.pixels.image import Image, is_colour, origin_of, pooled_pages, valid_or_none
+from entrolens.core.pixels.image import Image, is_colour, origin_of, pooled_pages, valid_or_none, with_pixel_size
 from entrolens.core.pixels.local import RULES
 from entrolens.core.pixels.noise import ONLY_NOISE, is_only_noise
 from entrolens.core.pixels.plane import Plane
@@ -138,7 +138,9 @@ class Pipeline:
         )
         if not (cleaned and settings.cleans) or settings.joins(self.image):
             return result
-        tidy = stages.cleaned[method.id](plane, result.band, settings.cleaning, self.image.pixels, result.bounds)
+        tidy = stages.cleaned[method.id](
+            plane, result.band, settings.cleaning, self.image.pixels, result.bounds, self._aspect(settings)
+        )
         return stages.finished[method.id](result, tidy)
 
     def cuts(self, settings: Settings, methods: Sequence[Settings]) -> list[float | None]:
@@ -161,8 +163,21 @@ class Pipeline:
         fusion = ColourResult(settings.fuse, channels, self.plane(settings))
         if not (settings.cleans and fusion.classes == 2) or settings.joins(self.image):
             return fusion
-        key = (fusion.grey, fusion.fuse, fusion.thresholds, settings.object_is_low, settings.cleaning)
-        how = (fusion.grey.valid, settings.cleaning, self.image.pixels, self._bounds_of(settings))
+        key = (
+            fusion.grey,
+            fusion.fuse,
+            fusion.thresholds,
+            settings.object_is_low,
+            settings.cleaning,
+            self._aspect(settings),
+        )
+        how = (
+            fusion.grey.valid,
+            settings.cleaning,
+            self.image.pixels,
+            self._bounds_of(settings),
+            self._aspect(settings),
+        )
         return replace(fusion, cleaned=self._fused.get(key, lambda: clean(fusion.mask(), *how)))
 
     def final(self, settings: Settings) -> Result | ColourResult:
@@ -210,6 +225,11 @@ class Pipeline:
     def _bounds_of(self, settings: Settings) -> Bounds:
         image, field = self.image, self._field(self.image, settings.surround)[0]
         return self._bounds(image.pixels.shape, settings.region, valid_or_none(image), field, self._chosen)
+
+    def _aspect(self, settings: Settings) -> float:
+        """A pixel's height, in widths, where that changes which objects stay."""
+        scale = origin_of(with_pixel_size(self.image, settings.pixel_size)).calibration
+        return scale.height / scale.width if settings.min_circularity and scale.is_measured else 1.0
 
     def _kept(self, settings: Settings) -> Bools | None:
         image = self.image
@@ -327,8 +347,8 @@ def _conclude(
     return Result(*found, dark, object_is_low, bool(manual), area, selection, bounds, object_class, pixel_size)
 
 
-def _cleaned(plane: Plane, band: Band, cleaning: Cleaning, pixels: Array, bounds: Bounds) -> Cleaned:
-    return clean(band.mask(plane), plane.valid, cleaning, pixels, bounds)
+def _cleaned(plane: Plane, band: Band, cleaning: Cleaning, pixels: Array, bounds: Bounds, aspect: float) -> Cleaned:
+    return clean(band.mask(plane), plane.valid, cleaning, pixels, bounds, aspect)
 
 
 def _finished(result: Result, cleaned: Cleaned) -> Result:

@@ -83,3 +83,13 @@ def test_a_touched_up_mask_is_split_too():
 def test_sizes_that_leave_no_object_are_refused():
     with pytest.raises(ValueError, match="min_size=9 is above max_size=8"):
         entrolens.threshold(SCENE, min_size=9, max_size=8)
+
+
+def test_circularity_is_that_of_the_true_shape():
+    ys, xs = np.ogrid[-20:20, -60:60]
+    squashed = (np.hypot(4 * ys, xs) < 40).astype(np.uint8) * 200
+    counts = [
+        entrolens.threshold(squashed, "otsu", min_circularity=0.8, pixel_size=size).objects
+        for size in (None, "1 x 4 um")
+    ]
+    assert counts == [0, 1]

@@ -62,8 +62,10 @@ class Cleaned:
         return octets & (128 >> (columns & 7)).astype(np.uint8) != 0
 
 
-def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, bounds: Bounds) -> Cleaned:
-    """Objects touch at corners; holes do not. `pixels` are the image's."""
+def clean(
+    mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, bounds: Bounds, aspect: float
+) -> Cleaned:
+    """Objects touch at corners; holes do not. `pixels` are the image's, and `aspect` is their shape."""
     if cleaning.fill_holes:
         gaps = Components(mask, through_corners=False, of=False)
         mask = gaps.painted(~gaps.on_the_edge(), True)
@@ -79,7 +81,7 @@ def clean(mask: Bools, valid: Bools | None, cleaning: Cleaning, pixels: Array, b
     if cleaning.needs_shapes:
         whole = Labelled.of_labels(split(left, _grey(pixels), cleaning.split)) if part else Labelled.of_mask(left)
         sizes = np.concatenate([sizes[~kept], whole.sizes])
-        if not (kept := _passing(whole, cleaning, bounds)).all():
+        if not (kept := _passing(whole, cleaning, bounds, aspect)).all():
             left = whole.painted(kept, False)
         parted = with_borders(whole.keeping(kept)) if part else None
     dropped = None if left is mask else packed(mask & ~left, 0)
@@ -107,10 +109,10 @@ def with_borders(objects: Labelled) -> Parted:
     return Parted(objects, np.nonzero(meets))
 
 
-def _passing(objects: Labelled, cleaning: Cleaning, bounds: Bounds) -> Bools:
+def _passing(objects: Labelled, cleaning: Cleaning, bounds: Bounds, aspect: float) -> Bools:
     kept = (objects.sizes >= cleaning.min_size) & (objects.sizes <= (cleaning.max_size or np.inf))
     if cleaning.min_circularity:
-        kept &= circularity(objects) >= cleaning.min_circularity
+        kept &= circularity(objects, 1, aspect) >= cleaning.min_circularity
     if cleaning.drop_edge:
         kept &= ~at_the_edge(objects, bounds.mask())
     return kept
