@@ -12,6 +12,7 @@ import pytest
 import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 from skimage import measure
 
 import entrolens
@@ -173,3 +174,10 @@ def test_imagej_finds_exactly_the_pixels_in_each_roi(tmp_path):
         else:
             found_labels[y, x] += int(name)
     assert np.array_equal(found_labels, labels) and np.array_equal(found_masks, masks)
+
+
+def test_a_mask_with_a_soft_edge_is_no_label_image():
+    discs = np.tile(np.hypot(*np.ogrid[-20:20, -20:20]) < 12, (1, 3)) * np.uint8(255)
+    assert len(entrolens.measure_objects(ndimage.gaussian_filter(discs, 1), discs)) == 3
+    touching = np.kron([[255, 254, 0], [255, 0, 0]], np.ones((5, 5), np.uint8))
+    assert len(entrolens.measure_objects(touching, touching)) == 2

@@ -30,6 +30,8 @@ from entrolens.files.writing import encode_csv, write_bytes, writing
 
 OUTLINE_ENDINGS = (".zip", ".geojson")
 TABLE_ENDINGS = (".csv", ".tsv", *OUTLINE_ENDINGS)
+_WHITE = 255
+_FLAT_EDGE = 0.05  # of a soft edge's pixels lie in flat squares of 2 × 2; of any label but a line, a quarter or more
 _NO_FORMAT = (".txt", ".dat", ".out", ".log", ".tmp")  # endings that promise nothing, and get CSV
 
 
@@ -97,13 +99,23 @@ def measure_objects(mask: Any, image: Any) -> Objects:
 
 
 def _as_labels(values: Array, found: Bools) -> Array | None:
-    """A label image has several whole numbers above 0. Anything else is a mask."""
+    """A label image has several whole numbers above 0. Anything else is a mask, and so is white with a soft edge."""
     inside = values[:0] if values.dtype.kind == "b" else values[found]
     if not inside.size or not 0 < inside.min() < inside.max():
         return None
     if values.dtype.kind == "f" and (inside.max().item() > 2**53 or (inside % 1).any()):
         return None
-    return np.where(found, values, 0)
+    return None if _is_soft_white(values, inside) else np.where(found, values, 0)
+
+
+def _is_soft_white(values: Array, inside: Array) -> bool:
+    """Labels that reach 255 have flat insides below it too. A resized or blurred mask is flat only at 255."""
+    if inside.max() != _WHITE:
+        return False
+    corner = values[:-1, :-1]
+    flat = corner[(corner == values[1:, :-1]) & (corner == values[:-1, 1:]) & (corner == values[1:, 1:])]
+    white = np.count_nonzero(flat == _WHITE)
+    return bool(white and np.count_nonzero(flat) - white < _FLAT_EDGE * np.count_nonzero(inside != _WHITE))
 
 
 class Csv:
