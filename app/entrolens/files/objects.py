@@ -30,7 +30,7 @@ from entrolens.files.writing import encode_csv, write_bytes, writing
 
 OUTLINE_ENDINGS = (".zip", ".geojson")
 TABLE_ENDINGS = (".csv", ".tsv", *OUTLINE_ENDINGS)
-_WHITE = 255
+_NEARLY_WHITE = 250  # filters round 255 down
 _FLAT_EDGE = 0.05  # of a soft edge's pixels lie in flat squares of 2 × 2; of any label but a line, a quarter or more
 _NO_FORMAT = (".txt", ".dat", ".out", ".log", ".tmp")  # endings that promise nothing, and get CSV
 
@@ -109,13 +109,13 @@ def _as_labels(values: Array, found: Bools) -> Array | None:
 
 
 def _is_soft_white(values: Array, inside: Array) -> bool:
-    """Labels that reach 255 have flat insides below it too. A resized or blurred mask is flat only at 255."""
-    if inside.max() != _WHITE:
+    """Labels that reach 255 have flat insides below it too. A resized or blurred mask is flat only where white."""
+    if not _NEARLY_WHITE <= inside.max() <= 255:
         return False
     corner = values[:-1, :-1]
-    flat = corner[(corner == values[1:, :-1]) & (corner == values[:-1, 1:]) & (corner == values[1:, 1:])]
-    white = np.count_nonzero(flat == _WHITE)
-    return bool(white and np.count_nonzero(flat) - white < _FLAT_EDGE * np.count_nonzero(inside != _WHITE))
+    flat = corner[(corner == values[1:, :-1]) & (corner == values[:-1, 1:]) & (corner == values[1:, 1:]) & (corner > 0)]
+    flat_grey, grey = (np.count_nonzero(some < _NEARLY_WHITE) for some in (flat, inside))
+    return bool(flat_grey < flat.size and flat_grey < _FLAT_EDGE * grey)
 
 
 class Csv:
