@@ -20,6 +20,7 @@ class AnalysisRunner(QObject):
         self.worker, self._analyst = workers.add("analysis"), Analyst()
         self.latest: Analysis | None = None
         self._requested: Request | None = None
+        self._is_finishing = False  # the slow work behind a provisional frame, which serves no other request
         self.worker.failed.connect(self._give_up)
 
     @property
@@ -30,7 +31,8 @@ class AnalysisRunner(QObject):
     def request(self, request: Request) -> None:
         if request != (last := self._requested):
             self._requested = request
-            interrupt = last is None or request.basis != last.basis
+            interrupt = last is None or request.basis != last.basis or self._is_finishing
+            self._is_finishing = False
             self.worker.submit("Computing", partial(self._analyst.run, request), self._deliver, interrupt)
 
     def cancel(self) -> None:
@@ -39,7 +41,7 @@ class AnalysisRunner(QObject):
             self._give_up()
 
     def _deliver(self, analysis: Analysis) -> None:
-        self.latest = analysis
+        self.latest, self._is_finishing = analysis, analysis.provisional
         self.computed.emit(analysis)
 
     def _give_up(self) -> None:

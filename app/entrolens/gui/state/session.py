@@ -280,6 +280,7 @@ class Session(QObject):
 
     def _back_to_what_is_shown(self) -> None:
         """After a cancel or a failure the controls must not claim what the views never got."""
+        self._waiting = None
         if self._shown is not None and self._shown != self._state:
             self.settings, self.look, self.source, self.scene, self.on_scene = self._shown
             self._refresh()
