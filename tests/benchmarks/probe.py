@@ -56,6 +56,20 @@ def frames(window):
     return [{name: statistics.median(times) for name, times in one.items()} for one in found.values()]
 
 
+def object_frames(window):
+    """The time of a step in a drag of q: as it is, and with every setting of the objects on."""
+    session, slider, times = window.session, window.views.method_bar.parameter.slider, []
+    everything = dict.fromkeys(("fill_holes", "split", "drop_edge"), True)
+    everything |= {"min_size": 20, "max_size": 10**6, "min_circularity": 0.1}
+    for settings in ({}, everything):
+        session.change(**settings)
+        settle(window, fully=True)
+        slider.setSliderDown(True)
+        times.append(frame(window, lambda n: slider.setSliderPosition(200 + 8 * n)))
+        slider.setSliderDown(False)
+    return times
+
+
 def strokes(window):
     """Median seconds from the end of a stroke until the tiles are painted again."""
     session, suggester, times = window.session, window.suggester, []

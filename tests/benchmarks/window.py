@@ -81,6 +81,10 @@ class Bench:
                 yield f"a step of {step} in {view}, 100 MP, {bits} bits", ms(large[step]), *against
         seconds = self.probe("frames", (25,))[0]["q"]
         yield "a step of q in Explore, 25 MP", ms(seconds), "one frame", "16 ms", *at_most(seconds / 0.016, 1)
+        for size in (1, 25):
+            plain, full = self.probe("object_frames", (size,))
+            against = ("without them", ms(plain), *at_most(full / plain, 1.3))
+            yield f"a drag of q with splitting and all filters, {size} MP", ms(full), *against
 
     def report(self):
         rows = list(self.frame_rows())
