@@ -8,6 +8,8 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools
 
+_CROWDED = 100  # pixels to a run, below which a table of all places is quicker than a search for each run
+
 
 @dataclass(frozen=True, eq=False)
 class Runs:
@@ -109,9 +111,21 @@ class Runs:
     def touching(self, other: "Runs", down: int, through_corners: bool = True) -> tuple[Array, Array]:
         """The pairs of a run and one of the other's that it would touch, if moved down by so many rows."""
         shift, reach = down * (self.width + 1), int(through_corners)
-        firsts = np.searchsorted(other.ends, self.starts + (shift - reach), "right")
-        counts = np.searchsorted(other.starts, self.ends + (shift + reach)) - firsts
-        return np.arange(len(self)).repeat(counts), ranges(firsts, counts)
+        lefts, rights = self.starts + (shift - reach), self.ends + (shift + reach)
+        if len(other) and other.ends[-1] < _CROWDED * len(other):
+            firsts = other._ends_passed.take(lefts + 1, mode="clip") >> 1
+            counts = ((other._ends_passed.take(rights, mode="clip") + 1) >> 1) - firsts
+        else:
+            firsts = np.searchsorted(other.ends, lefts, "right")
+            counts = np.searchsorted(other.starts, rights) - firsts
+        own = np.arange(len(self)).repeat(counts)
+        return own, np.arange(len(own)) + (firsts + counts - np.cumsum(counts)).take(own)
+
+    @cached_property
+    def _ends_passed(self) -> Array:
+        """For each place, how many starts and ends lie before it."""
+        ends = np.concatenate([[-1], np.stack([self.starts, self.ends], axis=1).ravel(), self.ends[-1:] + 1])
+        return np.arange(len(ends) - 1, dtype=np.int32).repeat(np.diff(ends))
 
     def parts(self, through_corners: bool = True) -> Array:
         """Each run's connected part, from 0 in the order of their first pixels."""
@@ -120,12 +134,15 @@ class Runs:
 
 def connected(count: int, firsts: Array, seconds: Array) -> Array:
     """The group of each of `count` things that are linked in pairs, from 0 in the order of their first members."""
-    from scipy.sparse import coo_array  # loading it would delay the window's first result
+    from scipy.sparse import csr_array  # loading it would delay the window's first result
     from scipy.sparse.csgraph import connected_components
 
     if not len(firsts):
         return np.arange(count, dtype=np.int32)
-    graph = coo_array((np.ones(len(firsts), bool), (firsts, seconds)), shape=(count, count))
+    # In the form that SciPy works on: its conversions would take longer than a slice's labelling.
+    rows = np.append(0, np.cumsum(np.bincount(firsts, minlength=count))).astype(np.int32)
+    columns = seconds[np.argsort(firsts, kind="stable")].astype(np.int32)
+    graph = csr_array((np.ones(len(firsts)), columns, rows), shape=(count, count))
     return connected_components(graph, directed=False)[1]
 
 
