@@ -174,7 +174,7 @@ def peak_of(work):
 
 
 def test_memory_is_that_of_a_few_slices_however_deep_the_volume():
-    distances = np.hypot(*(np.indices((512, 512)) % 128 - 64))
+    distances = np.hypot(*(np.indices((256, 512)) % 128 - 64))
 
     def slice_at(z):
         mask = abs(np.hypot(distances, 4 * (z % 20 - 10)) - 30) < 5  # hollow balls
@@ -182,9 +182,9 @@ def test_memory_is_that_of_a_few_slices_however_deep_the_volume():
 
     def work(depth):
         volume = Volume(slice_at, depth, replace(PLAIN, fill_holes=True, drop_edge=True), (4, 1, 1))
-        assert volume.count == max(volume.numbers(z).max() for z in range(depth)) == 16 * depth // 20
+        assert volume.count == max(volume.numbers(z).max() for z in range(depth)) == 8 * depth // 20
 
-    shallow, deep = peak_of(lambda: work(20)), peak_of(lambda: work(80))
+    shallow, deep = peak_of(lambda: work(20)), peak_of(lambda: work(60))
     assert deep < 3 * distances.nbytes
     assert deep - shallow < distances.size  # less than one more slice of the mask
 

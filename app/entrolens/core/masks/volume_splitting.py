@@ -13,23 +13,26 @@ from entrolens.core.masks.slices import Section
 from entrolens.core.masks.splitting import SMALLEST_CLUMP, labels_of_basins
 
 MOST_BYTES = 4 * 10**9  # half the memory of a small laptop
-# Peaks by `tracemalloc`: for a voxel of a box that is flooded, for one of a box that waits, and for a run.
-_FLOODING_BYTES, _WAITING_BYTES, _RUN_BYTES = 125, 12, 80
+# Peaks by `tracemalloc`: while flooding, for a voxel of the box and more for one of a porous object in it.
+_BOX_BYTES, _OBJECT_BYTES = 70, 240
+_WAITING_BYTES, _RUN_BYTES = 12, 200  # for a voxel of a box that is being filled, and for a run of the volume
 _BATCH_VOXELS = 2 * THREADS * SHEET_PIXELS  # whole boxes wait until there is work for all cores
 
 
 def check_memory(boxes: Array, sizes: Array, shape: tuple[int, ...], runs: int) -> None:
-    boxes = boxes[sizes >= SMALLEST_CLUMP]
+    """Refuses a volume whose split would need more than `MOST_BYTES`."""
+    large = sizes >= SMALLEST_CLUMP
+    boxes = boxes[large]
     sides = np.diff(boxes)[..., 0]
     voxels = (sides[:, int(shape[0] == 1) :] + 2.0 * MARGIN).prod(axis=1)
     starts, stops = surroundings(boxes, shape)[:, 0].T
     waiting = np.cumsum(np.bincount(starts, voxels, shape[0] + 1) - np.bincount(stops, voxels, shape[0] + 1))
-    flooding = voxels.max(initial=0) * _FLOODING_BYTES
-    needed = flooding + waiting.max() * _WAITING_BYTES + runs * _RUN_BYTES
+    flooding = voxels * _BOX_BYTES + sizes[large] * _OBJECT_BYTES
+    needed = flooding.max(initial=0) + waiting.max() * _WAITING_BYTES + runs * _RUN_BYTES
     if needed > MOST_BYTES:
-        cause = f"it has {len(sizes):,} objects"
-        if 2 * flooding > needed:
-            cause = "one object spans {2} × {1} × {0} voxels".format(*sides[voxels.argmax()])
+        cause = f"its {len(sizes):,} objects are too many or too intricate"
+        if 2 * flooding.max(initial=0) > needed:
+            cause = "one object spans {2} × {1} × {0} voxels".format(*sides[flooding.argmax()])
         raise ValueError(
             f"splitting this volume would take {needed / 1e9:.1f} GB of memory, and the limit is "
             f"{MOST_BYTES / 1e9:g} GB: {cause}. Choose a region or a stricter threshold, or leave the objects unsplit"
@@ -117,7 +120,7 @@ class SplitVolume:
 
         parts = [slice(index, index + 1) for index in range(len(groups))]
         # Large boxes take turns, so that the limit holds on any number of cores.
-        is_large = [batch[group[0]][0].size * THREADS * _FLOODING_BYTES > MOST_BYTES / 8 for group in groups]
+        is_large = [batch[group[0]][0].size > SHEET_PIXELS for group in groups]
         yield from filter(None, map_parts(work, [part for part in parts if not is_large[part.start]]))
         yield from filter(None, map(work, [part for part in parts if is_large[part.start]]))
 
