@@ -40,6 +40,22 @@ def test_ragged_and_long_objects_stay_whole():
     assert np.array_equal(split(mask, None), measure.label(mask))
 
 
+def rod(*corners):
+    ends = np.array(corners)
+    return balls((90, 200), np.concatenate(np.linspace(ends[:-1], ends[1:], 60)), 6)
+
+
+@pytest.mark.parametrize("rise", [10, 25, 40])
+def test_a_bent_rod_stays_whole(rise):
+    assert split(rod((20, 20), (20 + rise, 75), (22, 130)), None).max() == 1
+
+
+def test_rods_that_meet_at_a_neck_are_parted():
+    labels = split(rod((20, 20), (20, 80)) | rod((22, 91), (50, 145)), None)
+    assert labels.max() == 2
+    assert labels[20, 78] != labels[23, 93]
+
+
 @pytest.mark.parametrize("shape", [(120, 150), (20, 30, 40), (1, 200), (1, 40, 40)])
 @pytest.mark.parametrize("strength", [0.1, 1, 10])
 def test_labels_cover_the_mask_without_gaps_and_each_is_connected(shape, strength):
@@ -109,6 +125,11 @@ def test_an_empty_or_a_full_mask(filled):
 def test_bad_arguments_are_named(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         split(np.ones((5, 5), bool), **arguments)
+
+
+def test_a_doubtful_cut_gives_no_hint():
+    pairs = [balls((60, 80), [(30, 40 - half), (30, 40 + half)], 20) for half in np.arange(4, 18, 0.5)]
+    assert 0 < sum(clumps(mask, None) for mask in pairs) < sum(split(mask, None).max() == 2 for mask in pairs)
 
 
 def test_clumps_are_counted_among_blobs_but_not_among_strokes():

@@ -14,8 +14,11 @@ SMALLEST_CLUMP = 16  # pixels: a smaller object has no shape to judge
 # Times the columns of `_evidence`, the log-odds that a cut is right. The benchmark `splitting_weights` fits them.
 WEIGHTS = np.array([0.3, 3.7, 6.9, 5.1, 0.1, 1.9, -11.4])
 ODDS_PER_STRENGTH = 2.0  # doubling the strength makes a cut four times as likely
+# Over these lengths, in widths, a piece's shape and size cease to speak for a cut: any bent rod has straighter halves.
+SLENDER = (3.0, 4.0)
 # What a piece of a clump must be for the hint: about typical in size, and about an ellipse that is not long.
 HINT_SIZES, HINT_MISFIT, HINT_LENGTH = (0.4, 2.5), 0.06, 2.5
+HINT_STRENGTH = 1 / 3  # leaves the cuts with odds of nine to one, since one false clump is enough for a hint
 
 
 class _Parted(NamedTuple):
@@ -57,7 +60,7 @@ def clumps(mask: Bools, values: Array | None) -> int:
     _, whole_sizes, found = _flooded(mask, values, None)
     if not found:
         return 0
-    parted = _part(whole_sizes, found, 1.0)
+    parted = _part(whole_sizes, found, HINT_STRENGTH)
     pieces = np.unique(parted.roots)
     moments, owners = parted.moments[pieces], parted.owners[pieces]
     sizes, spreads = moments[:, 0, 0], np.linalg.eigvalsh(_covariances(moments))
@@ -170,6 +173,9 @@ def _evidence(basins: Basins, seams: Seams, typical: float | None) -> Floats:
     valley = (dimmer - seams.levels[:, 0] / seams.levels[:, 1]).clip(-0.3, 0.3)
     small = np.log(sizes.min(axis=1) / (typical or sizes.max(axis=1))).clip(max=0)
     large = np.log(sizes.sum(axis=1) / (typical or sizes.max(axis=1))).clip(-0.7, 0.7)
+    spreads = np.linalg.eigvalsh(_covariances(moments))
+    stout = np.interp(np.sqrt(spreads[..., -1] / spreads[..., -2]).max(axis=1), SLENDER, (1, 0))
+    rounder, large = (np.minimum(term, term * stout) for term in (rounder, large))
     return np.stack([np.ones(len(neck)), neck, rounder, valley, small, large, np.sqrt(misfit_apart)], axis=1)
 
 
