@@ -15,6 +15,7 @@ NAMES = (
     "pages",
     "window",
     "objects",
+    "volumes",
     "suggestions",
     "large",
     "scores",
