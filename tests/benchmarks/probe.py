@@ -65,7 +65,7 @@ def object_frames(window):
         session.change(**settings)
         settle(window, fully=True)
         slider.setSliderDown(True)
-        times.append(frame(window, lambda n: slider.setSliderPosition(200 + 8 * n)))
+        times.append(frame(window, lambda n: slider.setSliderPosition(50 + 8 * n)))  # short of the catch at 1
         slider.setSliderDown(False)
     return times
 
