@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from entrolens.core.basics.arrays import Array, Bools
+from entrolens.core.basics.arrays import Array, Bools, thinned
 from entrolens.core.basics.progress import checkpoint
 
 ONLY_NOISE = "The image seems to hold only noise, so the mask may mean nothing."
@@ -21,19 +21,23 @@ _DEGREE = 4  # of the polynomial that stands for shading. It follows a vignette,
 _GRID = 32  # blocks along a side, to which it is fitted
 _STEEPEST = 10  # the shading's standard deviation, in those of the noise
 _BEND, _RIPPLE = 0.08, 0.2  # how far it may depart from a bowl: shares of the bowl's depth, and of the noise
+_RIPPLE_SIDE = 100  # pixels. Over a longer side the same ripple is gentler, so more is allowed in proportion.
+_MISFIT = 0.05  # the polynomial's error in a corner, as a share of the shading
 _UNEVEN = 1.25  # photon noise grows with the light, so its strength may be shaded by this factor
 _ROUNDING = 1e-5  # of the range: less is no noise, but the error of the arithmetic
 _BETWEEN = 0.5  # the variance between tiles, as a share of that within them; white noise has 1/64
 _GRAIN = 2  # the level of blocks 4 pixels wide: JPEG, demosaicing and a scanner's optics blur noise over about that
-_BLUR = 9  # the power at the grain against that of pixels: 1 for white noise, and 16 for a smooth image
+_JPEG_BLOCK = 3  # the level of blocks 8 pixels wide, to each of which JPEG leaves noise of another strength
+_BLUR = 12  # the power at the grain against that of pixels: 1 for white noise, and 16 for a smooth image
 _FEWEST_BLOCKS = 30  # for a variance
+_SAMPLE = 1 << 16  # blocks, which are plenty for a higher moment
 _COLLAPSE = 0.4  # of the power from one block size to the next: a regular pattern cancels, and noise does not
 _CHANCE = 4  # standard errors
 _SKEW = 0.2  # that blocks of the grain's size may have beyond what their pixels explain
 _KURTOSIS = 2.4  # the least of 2 × 2 blocks: normal noise has 3, and that of two levels 2.5
 _GROWTH = 1.2  # of the power beyond the grain
 _MOTTLE = 0.05  # structure that is overlooked, in standard deviations of the noise
-_PEAK = 1.3  # the largest outlier, against the largest that normal noise is likely to have
+_PEAK = 1.3  # the largest outlier, against the largest likely in normal noise; 1.5 overlooks faint objects
 
 
 def is_only_noise(values: Array, valid: Bools | None) -> bool:
@@ -48,7 +52,7 @@ def is_only_noise(values: Array, valid: Bools | None) -> bool:
     examined = False
     for part in product(*map(_spans, values.shape)):
         checkpoint()
-        pixels, used = _standardised(values[part], None if valid is None else valid[part], np.float32)
+        pixels, used = _standardised(values[part], None if valid is None else valid[part])
         if np.count_nonzero(used) >= _FEWEST_PIXELS:
             if not _part_is_noise(pixels, used, values.size):
                 return False
@@ -70,19 +74,22 @@ def _spans(length: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(np.linspace(0, length, -(-length // _PART) + 1).astype(int))]
 
 
-def _standardised(values: Array, valid: Bools | None, dtype: type) -> tuple[Array, Bools]:
+def _standardised(values: Array, valid: Bools | None) -> tuple[Array, Bools]:
     """The values from 0 to 1, so that any type's can be squared, and which are in use. The others are 0."""
     used = np.isfinite(values) if valid is None else np.isfinite(values) & valid
-    halves = np.where(used, values, values.flat[used.argmax()] if used.any() else 0) / np.float64(2)  # cannot overflow
+    if not used.all():
+        values = np.where(used, values, values.flat[used.argmax()] if used.any() else 0)
+    halves = values / np.result_type(values.dtype, np.float32).type(2)  # their differences cannot overflow
     halves -= halves.min()
     halves /= halves.max() or 1
-    return (halves * used).astype(dtype), used
+    halves *= used
+    return halves.astype(np.float32, copy=False), used
 
 
 def _tiles_are_noise(values: Array, valid: Bools | None) -> bool:
     starts = (np.linspace(0, side - _TILE, min(_TILES, side // _TILE)).astype(int) for side in values.shape)
     places = np.ix_(*((start[:, None] + np.arange(_TILE)).ravel() for start in starts))
-    pixels, used = _standardised(values[places], None if valid is None else valid[places], np.float64)
+    pixels, used = _standardised(values[places], None if valid is None else valid[places])
     counts = _sums(used.astype(float), _TILE, _TILE)
     if not counts.any():
         return False
@@ -96,42 +103,49 @@ def _tiles_are_noise(values: Array, valid: Bools | None) -> bool:
 
 def _part_is_noise(pixels: Array, used: Bools, total: int) -> bool:
     weights = used.astype(np.float32)
+    count = np.count_nonzero(used)
     shading, bowl = _shadings(pixels, weights, _DEGREE, 2)
     rest = (pixels - shading) * weights
-    usual = np.abs(rest).sum() / weights.sum()
-    if usual < _ROUNDING or (shading - bowl)[used].std() > _BEND * bowl[used].std() + _RIPPLE * usual:
+    usual = float(np.abs(rest).sum() / count)
+    sampled = thinned(used)
+    if not sampled.any():
+        return False
+    shading, bowl = thinned(shading)[sampled], thinned(bowl)[sampled]
+    ripple = _RIPPLE * max(math.sqrt(count) / _RIPPLE_SIDE, 1)
+    if usual < _ROUNDING or (shading - bowl).std() > _BEND * bowl.std() + ripple * usual:
         return False
     (strength,) = _shadings(np.abs(rest), weights, 2)
     rest /= strength.clip(usual / _UNEVEN, usual * _UNEVEN)
-    levels = list(_levels(rest, weights))
-    if not (_is_even(levels) and _has_no_outlier(levels, total) and _tends_to_normal(levels)):
+    levels, misfit = list(_levels(rest, weights)), _MISFIT * float(shading.std() / usual)
+    if not (_is_even(levels, _GRAIN) and _has_no_outlier(levels, total, misfit) and _tends_to_normal(levels)):
         return False
     sizes = (np.abs(rest) - np.abs(levels[0]).mean()) * weights  # in which an object of another texture shows
-    return _is_even(list(_levels(sizes, weights)))
+    levels = list(_levels(sizes, weights))
+    return _is_even(levels, min(_JPEG_BLOCK, len(levels) - 1))
 
 
 def _levels(rest: Array, weights: Array) -> Iterator[Array]:
     """The sums in blocks of 1, 2, 4... pixels a side, scaled so that white noise has one variance in all."""
     area = 1
     while np.count_nonzero(filled := weights > area / 2) >= _FEWEST_BLOCKS:
-        yield rest[filled] / np.sqrt(weights[filled])
+        yield rest.ravel() / math.sqrt(area) if weights.min() == area else rest[filled] / np.sqrt(weights[filled])
         rest, weights, area = _halved(rest), _halved(weights), area * 4
 
 
-def _is_even(levels: list[Array]) -> bool:
+def _is_even(levels: list[Array], grain: int) -> bool:
     """Whether blocks beyond the grain vary as much as the finer ones imply."""
-    if len(levels) <= _GRAIN:
+    if len(levels) <= grain:
         return False
     powers = [_deviation(level) ** 2 for level in levels]
     if powers[_GRAIN] > _BLUR * powers[0]:
         return False
     # Correlation that raised the power in the last step may raise it as much again in all that follow.
-    expected = powers[_GRAIN] * max(powers[_GRAIN] / (powers[_GRAIN - 1] or 1), 1)
+    expected = powers[grain] * max(powers[grain] / (powers[grain - 1] or 1), 1)
     for index in range(1, len(levels)):
         chance = 1 + _CHANCE * math.sqrt(2 / len(levels[index]))
-        if index <= _GRAIN + 2 and powers[index] * chance < _COLLAPSE * max(powers[:index]):
+        if index <= grain + 2 and powers[index] * chance < _COLLAPSE * max(powers[:index]):
             return False
-        if index > _GRAIN and powers[index] > _GROWTH * chance * expected + 4**index * _MOTTLE**2 * powers[0]:
+        if index > grain and powers[index] > _GROWTH * chance * expected + 4**index * _MOTTLE**2 * powers[0]:
             return False
     return True
 
@@ -143,20 +157,23 @@ def _tends_to_normal(levels: list[Array]) -> bool:
     return abs(_moment(levels[_GRAIN], 3)) < most_skew and _moment(levels[1], 4) > least_kurtosis
 
 
-def _has_no_outlier(levels: list[Array], total: int) -> bool:
-    """Skewed noise, such as that of few photons, is allowed a longer tail, by Cornish and Fisher's first term."""
+def _has_no_outlier(levels: list[Array], total: int, misfit: float) -> bool:
+    """Noise may have a longer tail if it is skewed, as that of few photons is, or peaked, as JPEG leaves it."""
     skew = abs(_moment(levels[0], 3))
     for index, level in enumerate(levels):
         normal = math.sqrt(2 * math.log(max(total / 4**index, 1000)))
-        limit = _PEAK * (normal + skew / 2**index * (normal**2 - 1) / 6)
-        if np.abs(level).max() > limit * _deviation(level):
+        skewed = normal + skew / 2**index * (normal**2 - 1) / 6  # Cornish and Fisher's first term
+        peaked = normal * math.sqrt(_moment(level, 4) / 3) if index < _GRAIN else 0
+        limit = _PEAK * max(skewed, peaked)
+        if np.abs(level).max() > limit * _deviation(level) + 2**index * misfit:
             return False
     return True
 
 
 def _moment(level: Array, order: int) -> float:
     """The third or fourth, in standard deviations. Outliers are clipped, or one object would pass for a long tail."""
-    scaled = (level / (_deviation(level) or 1)).clip(-5, 5)
+    sample = level[:: len(level) // _SAMPLE + 1]
+    scaled = (sample / (_deviation(sample) or 1)).clip(-5, 5)
     squares = np.square(scaled)
     return float(np.mean(squares * (scaled if order == 3 else squares)))
 
@@ -183,7 +200,7 @@ def _shadings(pixels: Array, weights: Array, *degrees: int) -> list[Array]:
     axes = [np.linspace(-1, 1, side) for side in pixels.shape]
     centres = [_sums(axis[:, None], side, 1)[:, 0] / side for axis, side in zip(axes, block, strict=True)]
     means = _sums(pixels, *block) / counts.clip(1)
-    return [_surface(_fit(means, counts, centres, degree), axes).astype(np.float32) for degree in degrees]
+    return [_surface(_fit(means, counts, centres, degree), axes) for degree in degrees]
 
 
 def _fit(means: Array, counts: Array, centres: list[Array], degree: int) -> Array:
@@ -200,4 +217,5 @@ def _fit(means: Array, counts: Array, centres: list[Array], degree: int) -> Arra
 
 def _surface(coefficients: Array, axes: list[Array]) -> Array:
     rows, columns = (np.vander(axis, len(coefficients), increasing=True) for axis in axes)
-    return np.asarray(np.einsum("ik,kj", rows @ coefficients, columns.T.copy()))  # `@` would start BLAS's threads
+    factors = (np.ascontiguousarray(factor, np.float32) for factor in (rows @ coefficients, columns.T))
+    return np.asarray(np.einsum("ik,kj", *factors))  # `@` would start BLAS's threads
