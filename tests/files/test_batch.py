@@ -135,6 +135,15 @@ def test_pages_that_lose_their_text_are_doubted_among_varied_ones(tmp_path):
     assert [number for number, row in enumerate(rows) if row["doubt"]] == [2, 9]
 
 
+def test_a_blank_page_is_doubted_alone_and_after_resuming(tmp_path, camera):
+    save(tmp_path / "in/blank.png", np.random.default_rng(0).normal(235, 4, (120, 100)).astype(np.uint8))
+    (row,) = entrolens.batch(tmp_path / "in", tmp_path / "out", dark=True)
+    assert row["doubt"].startswith("only noise")
+    save(tmp_path / "in/camera.png", camera)
+    entrolens.batch(tmp_path / "in", tmp_path / "out", dark=True)
+    assert [one["doubt"] for one in table(tmp_path / "out")] == [row["doubt"], ""]
+
+
 def test_what_was_passed_over_is_reported(tmp_path, camera, capsys):
     save(tmp_path / "in/a.png", camera)
     (tmp_path / "in/b.pdf").write_bytes(b"%PDF-1.4")

@@ -13,6 +13,7 @@ from typing import Any
 from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
 from entrolens.core.calls import marks_and_settings
+from entrolens.core.pixels.noise import ONLY_NOISE
 from entrolens.core.search.doubt import doubts_in_batch
 from entrolens.core.settings import Settings, for_one_method
 from entrolens.files.batch_file import COLUMNS, OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
@@ -31,6 +32,8 @@ from entrolens.files.writing import PARTIAL, WriteError, check_target, encode_cs
 RECIPE, RESULTS, PASSED_OVER = "recipe.json", "results.csv", "passed-over.txt"
 # Tasks handed over at a time. They are only paths, so this feeds a cluster and costs little.
 _QUEUED = 256
+_NOISE_DOUBT = "only noise: the image seems to hold no object"
+_SEPARATION = "separation"  # in the journal's rows, but for an earlier release's; it is no column
 _NOT_POOLED = (
     "Separate files are not pooled: only the pages of one file share a histogram. "
     "To pool a folder of slices, open it as one stack."
@@ -130,7 +133,7 @@ def run_batch(
         journal.record_object_table()
     if left := journal.left_behind():
         notes.append(f"Kept an earlier run's results for other images, which {RESULTS} leaves out: {some_names(left)}.")
-    return Report(journal.rows(tasks), notes)
+    return Report([{key: row[key] for key in row if key != _SEPARATION} for row in journal.rows(tasks)], notes)
 
 
 def _run(
@@ -161,8 +164,9 @@ def _note_unpooled(rows: Sequence[Row]) -> list[str]:
 
 def _write_results(journal: Journal, output: Path) -> None:
     rows = journal.rows()
-    for row, doubt in zip(rows, doubts_in_batch([row["object_share"] for row in rows]), strict=True):
-        row["doubt"] = doubt
+    doubts = doubts_in_batch([row["object_share"] for row in rows], [row.get(_SEPARATION) for row in rows])
+    for row, doubt in zip(rows, doubts, strict=True):
+        row["doubt"] = _NOISE_DOUBT if ONLY_NOISE in (row["notes"] or "") else doubt
     table = encode_csv([COLUMNS, *([row[column] for column in COLUMNS] for row in rows)])
     try:
         write_bytes(output / RESULTS, table, overwrite=True)

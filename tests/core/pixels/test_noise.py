@@ -8,7 +8,11 @@ from scipy import ndimage
 import entrolens
 from entrolens.core.pixels.channels import channel_of
 from entrolens.core.pixels.noise import is_only_noise
+from entrolens.core.teaching.lab import MODELS, Scene
 from entrolens.files.bundled import samples
+from tests.benchmarks.doubt import crops
+from tests.benchmarks.truth_sets import truth_sets
+from tests.support import shared_data
 
 
 def normal(shape, seed=0):
@@ -52,6 +56,41 @@ NOISES = {
 @pytest.mark.parametrize("kind", NOISES)
 def test_noise_is_recognised(kind, shape):
     assert is_only_noise(NOISES[kind](np.random.default_rng(0), shape), None)
+
+
+@pytest.mark.parametrize(("deviation", "quality"), [(5, 50), (8, 75), (4, 85), (2, 95)])
+def test_a_blank_page_as_a_vignetted_jpeg(deviation, quality):
+    page = 220 - 8 * radius((600, 500)) ** 4 + deviation * normal((600, 500))
+    assert is_only_noise(jpeg(page, quality), None)
+    page[300:303, 200:230] -= 40
+    assert not is_only_noise(jpeg(page, quality), None)
+
+
+@pytest.mark.skipif(shared_data() is None, reason="needs ENTROLENS_TEST_DATA")
+def test_crops_of_real_wells_are_noise_only_without_a_worm():
+    empty, held = [], []
+    for image, truth in truth_sets(["worms"])["worms"]:
+        for found, some in zip((empty, held), crops(image.pixels, truth), strict=True):
+            found += [is_only_noise(crop, None) for crop in some]
+    assert np.mean(empty) > 0.5 and len(held) > 50 and not any(held)  # the other empty ones show the rim, or dirt
+
+
+def test_a_large_faint_disc_is_no_vignette():
+    assert not is_only_noise(normal((96, 96)) + 1.5 * (radius((96, 96)) < 0.6), None)
+
+
+@pytest.mark.parametrize(
+    "scene",
+    [
+        *(Scene.of(model) for model in MODELS),
+        Scene.of("gaussians", separation=0.5),
+        Scene.of("degraded", noise=60, blur=8, share=0.01),
+        Scene.of("nuclei", brightness=5, specks=0),
+        Scene.of("classes", size=2),
+    ],
+)
+def test_the_labs_scenes_are_not_noise(scene):
+    assert not is_only_noise(scene.make()[0].pixels, None)
 
 
 def test_only_the_pixels_in_use_count():

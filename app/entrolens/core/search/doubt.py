@@ -17,6 +17,7 @@ _EMPTY, _FULL = 0.002, 0.95  # shares of the pixels in use
 _FEWEST_PEERS = 5
 _UNLIKE = math.log(3)  # in odds of object to background
 _FAR = math.log(10)  # doubted however the rest vary, since failed masks widen that spread themselves
+_LESS_CLEAR = 0.2  # a separation's shortfall from the median; `python -m tests.benchmarks doubt` chooses it
 _NEAR = 0.5  # an agreement
 
 
@@ -59,8 +60,22 @@ def doubt(search: Search, beliefs: Floats, first: int, settings: Settings, resul
     return f"This mask {sign}: {cause}."
 
 
-def doubts_in_batch(shares: Sequence[float | None]) -> list[str | None]:
-    """From the object's share in each mask alone, which costs nothing."""
+def separation(result: Result) -> float | None:
+    """Otsu's η: the share of the histogram's variance that lies between the classes."""
+    if not result.thresholds:
+        return None
+    counts = result.histogram.astype(float)
+    levels = np.arange(len(counts)) - (counts * np.arange(len(counts))).sum() / max(counts.sum(), 1)
+    classes = np.searchsorted([result.scale.split_nearest(cut) for cut in result.thresholds], np.arange(len(counts)))
+    between = np.square(np.bincount(classes, counts * levels)) / np.bincount(classes, counts).clip(1)
+    total = (counts * levels**2).sum()
+    return float(between.sum() / total) if total else None
+
+
+def doubts_in_batch(
+    shares: Sequence[float | None], separations: Sequence[float | None] | None = None
+) -> list[str | None]:
+    """From the object's share in each mask, and its `separation` where that is known. Both cost nothing."""
     known = np.array([share for share in shares if share is not None]).clip(1e-4, 1 - 1e-4)
     odds = np.log(known / (1 - known))
     usual = float(np.median(odds)) if len(odds) else 0.0
@@ -68,11 +83,17 @@ def doubts_in_batch(shares: Sequence[float | None]) -> list[str | None]:
     if len(odds) >= _FEWEST_PEERS:
         limit = min(max(_UNLIKE, 5 * float(np.median(np.abs(odds - usual)))), _FAR)
 
-    def reason(share: float) -> str | None:
+    measured = [value for value in separations or () if value is not None]
+    clear = float(np.median(measured)) if len(measured) >= _FEWEST_PEERS else 0.0
+
+    def reason(share: float, apart: float | None) -> str | None:
         if share < _EMPTY or share > _FULL:
             return f"nearly {'empty' if share < _EMPTY else 'full'}: {share:.2%} is object"
         if abs(math.log(share / (1 - share)) - usual) > limit:
             return f"unlike the rest: {share:.1%} is object, and usually {1 / (1 + math.exp(-usual)):.1%}"
+        if apart is not None and apart < clear - _LESS_CLEAR:
+            return f"less clear than the rest: the threshold explains {apart:.0%} of the variance, usually {clear:.0%}"
         return None
 
-    return [None if share is None else reason(share) for share in shares]
+    pairs = zip(shares, separations or [None] * len(shares), strict=True)
+    return [None if share is None else reason(share, apart) for share, apart in pairs]
