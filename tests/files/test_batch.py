@@ -144,6 +144,17 @@ def test_a_blank_page_is_doubted_alone_and_after_resuming(tmp_path, camera):
     assert [one["doubt"] for one in table(tmp_path / "out")] == [row["doubt"], ""]
 
 
+def test_a_threshold_through_one_mode_is_doubted_among_clear_ones(tmp_path):
+    ramp = np.arange(10_000).reshape(100, 100)
+    for number in range(5):
+        save(tmp_path / "in" / f"{number}.png", (ramp > 5000 + number) * np.uint8(200))
+    save(tmp_path / "in/5.png", np.sort(np.random.default_rng(0).normal(100, 20, 10_000)).astype(np.uint8)[ramp])
+    for _ in ("run", "resumed"):
+        rows = entrolens.batch(tmp_path / "in", tmp_path / "out", "otsu")
+        assert [(row["doubt"] or "").partition(":")[0] for row in rows] == [""] * 5 + ["less clear than the rest"]
+        assert "separation" not in rows[0]
+
+
 def test_what_was_passed_over_is_reported(tmp_path, camera, capsys):
     save(tmp_path / "in/a.png", camera)
     (tmp_path / "in/b.pdf").write_bytes(b"%PDF-1.4")

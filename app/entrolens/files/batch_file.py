@@ -15,6 +15,7 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import for_channel
 from entrolens.core.pixels.image import Image, is_colour, origin_of, with_pixel_size
 from entrolens.core.scoring.scores import METRICS, Truth
+from entrolens.core.search.doubt import separation
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout, encode_image
 from entrolens.files.formats.stack import MOST_PAGES
@@ -161,6 +162,7 @@ def _run_page(task: Task, pipelines: Pipelines, page: int, marks: dict[int, Path
     )
     row["thresholds"] = exact_text(final.thresholds) if final.thresholds else None
     row["object_share"] = final.share
+    row["separation"] = None if isinstance(final, ColourResult) else separation(final)
     if regions := region_rows(final):
         row["regions"] = regions
     if task.truth is not None:
