@@ -18,6 +18,7 @@ NAMES = (
     "volumes",
     "suggestions",
     "doubt",
+    "variants",
     "large",
     "scores",
     "claims",

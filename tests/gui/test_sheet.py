@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 import entrolens
 from entrolens.gui.sheet.thumbnails import Thumbnail
 from entrolens.gui.sheet.tiles import Tile
+from tests.core.search.test_variants import DOTS, field
 from tests.files.test_batch_folder import IMAGE, SQUARES, WITHOUT_FIRST, dab, table
 from tests.support import load, save
 
@@ -69,6 +70,7 @@ def test_a_mask_of_other_settings_cannot_be_saved_into_the_folder(reviewer):
     assert not bar.save.isEnabled() and "not the folder's" in bar.text.text()
     reviewer.click(bar.recipe)
     reviewer.click(bar.next)
+    assert "not saved" in reviewer.window.review.tiles.captions(2)[2]
     reviewer.click(bar.previous)
     assert bar.save.isEnabled() and "not saved" in bar.text.text()
     reviewer.command("next")
@@ -99,3 +101,41 @@ def test_only_thumbnails_in_sight_are_made(reviewer, qtbot):
     reviewer.window.sheet.grid.scrollToBottom()
     qtbot.waitUntil(lambda: 4999 in made)
     assert len(made) == len(set(made)) < 100
+
+
+def test_a_run_that_is_refused_leaves_the_sheet(reviewer):
+    reviewer.method("li")
+    reviewer.click(reviewer.window.batch.run)
+    assert "another recipe" in reviewer.window.batch.message.text() and len(reviewer.window.review.entries) == 4
+
+
+@pytest.fixture
+def checker(user, tmp_path):
+    """After checking a threshold set by hand on a folder with a dim image and a broken one."""
+    for seed, gain in enumerate((1, 1, 0.5)):
+        save(tmp_path / f"{seed}.png", field(seed, gain))
+    (tmp_path / "3.png").write_bytes(b"no image")
+    user.command("open", tmp_path / "0.png")
+    user.session.set_manual((125,))
+    user.command("batch")
+    user.click(user.window.batch.check)
+    return user
+
+
+def test_a_check_writes_nothing_and_its_variant_can_be_kept_and_run(checker, tmp_path):
+    dialog, out = checker.window.batch, tmp_path / "entrolens-masks"
+    shown = [tile.title for tile in dialog.samples.model().tiles]
+    assert shown == ["2.png", "2.png", "1.png", "1.png", "3.png"] and not out.exists()
+    checker.click(dialog.keep)
+    checker.click(dialog.run)
+    assert ((load(out / "2.png") > 0) == DOTS).mean() > 0.99 and dialog.samples.isHidden()
+    checker.session.undo()
+    assert checker.session.settings.manual == (125,)
+
+
+def test_a_check_goes_when_the_settings_change(checker):
+    dialog = checker.window.batch
+    checker.method("otsu")
+    assert dialog.samples.isHidden() and dialog.keep.isHidden() and not dialog.message.text()
+    checker.click(dialog.check)
+    assert "No variant" in dialog.message.text() and dialog.samples.isVisible() and dialog.keep.isHidden()

@@ -1,8 +1,12 @@
 """Apply the window's settings to a folder."""
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from functools import partial
+from pathlib import Path
 
-from entrolens.core.settings import Stage
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QWidget
+
+from entrolens.core.search.variants import has_variants
+from entrolens.core.settings import Settings, Stage
 from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs
 from entrolens.files.batch_folder import MARKS, BatchFolder
@@ -16,6 +20,7 @@ from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import (
     DropDown,
     Fold,
+    button,
     check_box,
     label,
     row,
@@ -23,13 +28,16 @@ from entrolens.gui.kit.widgets import (
     set_tip,
 )
 from entrolens.gui.kit.wording import described_whole
+from entrolens.gui.sheet.checking import YOURS, Check, check
 from entrolens.gui.sheet.review import Review
-from entrolens.gui.sheet.tiles import TileGrid
+from entrolens.gui.sheet.tiles import TileGrid, Tiles
 from entrolens.gui.state.session import Session
+from entrolens.gui.state.values import Source
 
 _ABOUT = (
     "Writes a mask for each image, with the recipe and a table of results. "
-    "Run it again into the same folder to resume after an interruption."
+    "Run it again into the same folder to resume after an interruption. "
+    "Check first tries the settings on a few of the images, and looks for a variant that holds on all."
 )
 
 
@@ -37,7 +45,7 @@ class BatchDialog(JobDialog):
     def __init__(
         self, parent: QWidget, session: Session, review: Review, themes: Themes, marks_writer: MarksWriter
     ) -> None:
-        super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run")
+        super().__init__(parent, session, "Apply to a folder", _ABOUT, "Run", (112, 45))
         self.images, self.output = FolderField("Images"), FolderField("Output")
         self.masks = FolderField("True masks", "optional: to score against")
         self.marks = FolderField("Marks", "optional: saved marks")
@@ -82,7 +90,22 @@ class BatchDialog(JobDialog):
         )
         self.results.chosen.connect(review.open)
         review.opening.connect(self.hide)
+        self._samples = Tiles(session.workers, "samples")
+        self._variant: Settings | None = None
+        self._checked: Settings | None = None  # what the samples show
+        self.samples = TileGrid("A few of the images", self._samples, themes)
+        self.samples.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.check = button("Check first", self._check, "Try the settings on a few of the images, and write nothing")
+        self.keep = button("Keep the variant", self._keep, "Make it the window's settings. Undo brings yours back.")
+        self.keep.setObjectName("primary")
+        for one in (self.check, self.keep):
+            self.buttons.insertWidget(self.buttons.count() - 1, one)
+        self._changing: Path | None = None  # a folder whose sheet was put away for a run
+        self.worker.busy_changed.connect(self._follow_the_work)
+        self.images.line.textChanged.connect(self._forget_check)
         self.body.addWidget(self.results, 1)
+        self.body.addWidget(self.samples, 1)
+        self._forget()
         session.edited.connect(self._show_settings)
 
     def present(self, flipped: bool) -> None:
@@ -101,6 +124,7 @@ class BatchDialog(JobDialog):
             self.objects.setChecked(self.objects.isChecked() or self._is_counting)
             self.more.setChecked(self.more.isChecked() or self.masks.path is not None)
             self._forget()
+            self.images.setFocus()
         self._unfold()
         self.reveal()
         self._show_settings()
@@ -123,7 +147,8 @@ class BatchDialog(JobDialog):
 
         self._forget()
         if self._review.folder is not None and identity(self._review.folder.path) == identity(output):
-            self._review.take(None)  # it is about to change
+            self._review.take(None)
+            self._changing = output
         self.worker.submit("Batch", work, self._done, writes=True)
 
     @property
@@ -137,6 +162,62 @@ class BatchDialog(JobDialog):
 
     def _forget(self) -> None:
         self.results.hide()
+        self._forget_check()
+
+    def _forget_check(self) -> None:
+        if self._checked is not None:
+            self.message.clear()
+            if not self.worker.is_writing:
+                self.worker.cancel()
+        self._checked = self._variant = None
+        self.samples.hide()
+        self.keep.hide()
+
+    def _check(self) -> None:
+        if (images := self.images.path) is None:
+            self.say("Choose a folder of images.")
+            return
+        self._forget()
+        self.message.clear()
+        subject, self._checked = self.session.subject, self.session.effective
+        work = partial(
+            check, images, self._checked, subject if isinstance(subject, Source) else None, self.channel.value
+        )
+        self.worker.submit("Checking", work, self._show_check)
+
+    def _show_check(self, found: Check) -> None:
+        assert self._checked is not None
+        self._variant, self.samples.in_pairs = found.variant, found.variant is not None
+        self._samples.show(found.tiles)
+        self.samples.show()
+        self.samples.arrange()
+        self.keep.setVisible(found.variant is not None)
+        tried = f"Tried on {found.checked} image{'s' * (found.checked != 1)}" + f", {found.doubted} in doubt" * bool(
+            found.doubted
+        )
+        if found.variant is not None:
+            self.say(f"{tried}. A variant seems much better on {found.mended}: {described_whole(found.variant)}.")
+        elif not has_variants(self._checked):
+            self.say(f"{tried}. A fusion or several thresholds have no variants to try.")
+        else:
+            self.say(f"{tried}. " + ("No variant seems much better." if found.is_complete else "Trying variants…"))
+
+    def _keep(self) -> None:
+        if (variant := self._variant) is not None:
+            shown = [tile for tile in self._samples.tiles if tile.remark != YOURS]
+            self._checked = None  # so that the change is not taken for the user's own
+            self.session.take(variant)
+            self._checked, self._variant = self.session.effective, None
+            self._samples.show(shown)
+            self.keep.hide()
+            self.run.setFocus()
+            self.say("The variant is now the window's settings. Run applies it to the folder.")
+
+    def _follow_the_work(self) -> None:
+        self.check.setEnabled(not self.worker.busy)
+        if self.worker.idle and self._changing is not None:  # the run was stopped or refused
+            self._review.read(self._changing, lambda: None)
+            self._changing = None
 
     def _unfold(self) -> None:
         for field in (self.marks, self.masks, self.flip, self.overwrite):
@@ -146,6 +227,8 @@ class BatchDialog(JobDialog):
         self.more.setChecked(self.more.isChecked() or "--overwrite" in message)
 
     def _show_settings(self) -> None:
+        if self._checked not in (None, self.session.effective):
+            self._forget_check()
         if self.isVisible():
             self._settings.setText(described_whole(self.session.effective))
             set_checked(self.black_on_white, self.session.look.black_on_white)
@@ -155,6 +238,8 @@ class BatchDialog(JobDialog):
         failed = failures(report.rows)
         self._offer_to_replace(" ".join(failed))
         self._review.take(folder)
+        self._changing = None
         self.results.show()
+        self.results.setFocus()
         said = [f"{summary(report.rows)}.", *failed[:1], *report.notes, f"See {folder.path / RESULTS}"]
         self.say(" ".join(said))

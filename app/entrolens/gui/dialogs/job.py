@@ -17,7 +17,10 @@ from entrolens.gui.state.session import Session
 
 
 class JobDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session, title: str, about: str, verb: str) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, title: str, about: str, verb: str, size: tuple[int, int] = (86, 38)
+    ) -> None:
+        """`size` is in digits and lines."""
         super().__init__(parent)
         self.session, self.worker = session, session.workers.add(verb.lower(), reports=False)
         self.setWindowTitle(title)
@@ -37,7 +40,7 @@ class JobDialog(QDialog):
         asking = card(column(label(about, muted=True, wrap=True), self.form, margin=12, spacing=12))
         answer = card(column((self.body, 1), self.message, margin=GAP))
         self.setLayout(column(asking, (answer, 1), self.buttons, margin=GAP, spacing=GAP))
-        wanted = QSize(self.fontMetrics().horizontalAdvance("0") * 86, self.fontMetrics().height() * 38)
+        wanted = QSize(self.fontMetrics().horizontalAdvance("0") * size[0], self.fontMetrics().height() * size[1])
         self.resize(wanted.boundedTo(self.screen().availableSize() * 0.9))
         QShortcut(QKeySequence("Ctrl+W"), self).activated.connect(self.hide)
         self._timer = QTimer(self, interval=100)

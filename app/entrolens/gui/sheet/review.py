@@ -17,7 +17,7 @@ from entrolens.files.reading import ImageFile
 from entrolens.files.writing import WriteError
 from entrolens.gui.kit.wording import share_text
 from entrolens.gui.sheet import thumbnails
-from entrolens.gui.sheet.tiles import Tile, Tiles
+from entrolens.gui.sheet.tiles import Tile, Tiles, as_sentence
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
@@ -38,6 +38,7 @@ class Review(QObject):
         self.folder: BatchFolder | None = None
         self.entries: list[Entry] = []  # in the sheet's order
         self._open: tuple[Entry, Source, Marks | None] | None = None  # with the marks that its saved mask holds
+        self._unsaved = set[tuple[Path, int]]()  # the keys of results whose touch-ups are only in the window
         self._saver.busy_changed.connect(self.changed)
         session.edited.connect(self._follow)
 
@@ -56,11 +57,13 @@ class Review(QObject):
 
     def take(self, folder: BatchFolder | None) -> None:
         self._open = None
+        self._unsaved.clear()
         self._list(folder, sorted(folder.entries if folder else (), key=_urgency))
 
     def _list(self, folder: BatchFolder | None, entries: list[Entry]) -> None:
         self.folder, self.entries = folder, entries
         self.tiles.show([_tile(folder, entry, self._session.look.metric) for entry in entries] if folder else [])
+        self._alert()
         self.listed.emit()
         self.changed.emit()
 
@@ -152,9 +155,11 @@ class Review(QObject):
                 self._session.saved_marks.add(marks)
             if self._open is not None and self._open[1] is source:
                 self._open = (now.find(entry.key) or entry, source, marks)
+            self._unsaved.discard(entry.key)
+            self._alert()
             self.marks_taken.emit(kept)
             self._session.informed.emit(f"Saved {entry.name} into {folder.path}, with its marks and its rows.")
-            self.changed.emit()
+            self._follow()
 
         self._saver.submit(f"Saving {entry.name}", write, deliver, writes=True)
 
@@ -167,6 +172,7 @@ class Review(QObject):
         if self.folder is None or self.folder.path != folder.path:
             return
         assert session.source is not None
+        self._open = None
         self.use_recipe()
         if saved:
             session.saved_marks.add(saved)
@@ -175,7 +181,7 @@ class Review(QObject):
             if path is not None and path.parent == folder.path / MARKS:
                 self.marks_taken.emit(path)
         self._open = (entry, session.source, saved)
-        self.changed.emit()
+        self._follow()
 
     def _known_as(self, entry: Entry) -> Path:
         """The window keeps marks by an image's path, which may have led through a link."""
@@ -188,8 +194,15 @@ class Review(QObject):
         return isinstance(shown, Source) and (shown.path, shown.image.page) == (source.path, source.image.page)
 
     def _follow(self) -> None:
+        if (entry := self.entry) is not None and (entry.key in self._unsaved) != self.is_changed:
+            self._unsaved ^= {entry.key}
+            self._alert()
         if self._open is not None:
             self.changed.emit()
+
+    def _alert(self) -> None:
+        unsaved = (number for number, entry in enumerate(self.entries) if entry.key in self._unsaved)
+        self.tiles.alerts = dict.fromkeys(unsaved, "Its touch-ups are not saved")
 
 
 def _urgency(entry: Entry) -> tuple[bool, bool]:
@@ -201,8 +214,7 @@ def _tile(folder: BatchFolder, entry: Entry, metric: str) -> Tile:
     figure = "" if row["object_share"] is None else share_text(row["object_share"])
     if isinstance(score, float | int):
         figure = f"{METRICS[metric].label} {METRICS[metric].text(score)}"
-    doubt = row["doubt"] and row["doubt"][0].upper() + row["doubt"][1:]
-    warning = f"Failed: {row['error']}" if row["error"] else doubt or ""
+    warning = f"Failed: {row['error']}" if row["error"] else as_sentence(row["doubt"])
     return Tile(
         entry.name,
         partial(thumbnails.of_entry, folder, entry),

@@ -17,7 +17,7 @@ from entrolens.gui.kit.images import pixels_of
 
 SIZE = QSize(320, 240)  # twice a tile's, for dense screens
 _MOST_PIXELS = 8 * SIZE.width() * SIZE.height()  # several to average for each, so that thin strokes stay in sight
-_OPACITY, _DIMMING = 0.8, 0.3
+_OPACITY, _DIMMING = 0.9, 0.45
 
 
 @dataclass(frozen=True)

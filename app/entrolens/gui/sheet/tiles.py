@@ -18,7 +18,9 @@ from entrolens.gui.state.workers import Workers
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _MOST_KEPT = 300  # thumbnails: several screenfuls, in under 100 MB
-_LEAST_WIDTH, _PICTURE_LINES, _REMARK_LINES = 23, 6, 2  # in digits, and in lines of text
+_LEAST_WIDTH = 26  # digits
+_SHAPE = 0.66  # a picture's height for its width
+_REMARK_LINES = 2
 _PADDING = 5
 
 
@@ -32,10 +34,15 @@ class Tile:
     remark: str = ""
 
 
+def as_sentence(doubt: str | None) -> str:
+    return doubt[0].upper() + doubt[1:] if doubt else ""
+
+
 class Tiles(QAbstractListModel):
     def __init__(self, workers: Workers, name: str) -> None:
         super().__init__(workers)
         self.tiles: Sequence[Tile] = ()
+        self.alerts: dict[int, str] = {}  # by a tile's number, in place of its warning
         self._made, self._wanted = OrderedDict[Tile, Thumbnail](), dict[Tile, int]()
         self.worker = workers.add(name, reports=False)
         self.worker.in_background = True
@@ -63,7 +70,12 @@ class Tiles(QAbstractListModel):
         count = made.count if tile.count is None else tile.count
         figures = (count is not None and f"{count:,} object{'s' * (count != 1)}", tile.figure)
         warning = made.problem if made.problem and not tile.warning.startswith("Failed") else tile.warning
-        return tile.title, " · ".join(one for one in figures if one), in_words(warning), tile.remark
+        return (
+            tile.title,
+            " · ".join(one for one in figures if one),
+            self.alerts.get(number) or in_words(warning),
+            tile.remark,
+        )
 
     def thumbnail(self, number: int) -> Thumbnail | None:
         """If it is not made yet, it will be."""
@@ -150,7 +162,7 @@ class TileGrid(QListView):
 
     def __init__(self, name: str, tiles: Tiles, themes: Themes) -> None:
         super().__init__()
-        self._tiles = tiles
+        self._tiles, self.in_pairs = tiles, False
         self.setAccessibleName(name)
         self.setViewMode(QListView.ViewMode.ListMode)
         self.setFlow(QListView.Flow.LeftToRight)
@@ -168,13 +180,17 @@ class TileGrid(QListView):
         self.clicked.connect(lambda index: self.chosen.emit(index.row()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self.arrange()
+        super().resizeEvent(event)
+
+    def arrange(self) -> None:
         """The tiles fill the width, and are lower where a whole one would not fit."""
         metrics, width = self.fontMetrics(), self.viewport().width() - 1
         columns = max(width // (_LEAST_WIDTH * metrics.horizontalAdvance("0")), 1)
+        columns = max(round(columns / 2), 1) * 2 if self.in_pairs else columns
         captions = (2 + _REMARK_LINES) * metrics.height() + 3 * _PADDING
-        picture = min(max(self.viewport().height() - captions, 3 * metrics.height()), _PICTURE_LINES * metrics.height())
+        picture = min(max(self.viewport().height() - captions, 3 * metrics.height()), int(_SHAPE * width / columns))
         self.setGridSize(QSize(width // columns, picture + captions))
-        super().resizeEvent(event)
 
     def updateGeometries(self) -> None:
         super().updateGeometries()
