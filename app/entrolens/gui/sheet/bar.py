@@ -3,15 +3,17 @@
 from PySide6.QtWidgets import QFrame
 
 from entrolens.gui.kit.actions import Actions
-from entrolens.gui.kit.widgets import Elided, button, icon_button, row, set_shown
+from entrolens.gui.kit.widgets import Elided, bolder, button, icon_button, row, set_shown
 from entrolens.gui.sheet.review import Review
+from entrolens.gui.sheet.tiles import as_sentence
 
 
 class ResultBar(QFrame):
     def __init__(self, review: Review, actions: Actions) -> None:
         super().__init__()
         self.setObjectName("lesson")
-        self._review, self.text = review, Elided()
+        self._review, self.name, self.text = review, Elided(), Elided()
+        self.name.setFont(bolder(self.font()))
         self.all = button("All results", actions.by_name["results"].trigger, "Back to the sheet of thumbnails")
         self.previous = button("‹", lambda: review.step(-1), "The previous result")
         self.next = button("›", lambda: review.step(1), "The next result")
@@ -21,7 +23,7 @@ class ResultBar(QFrame):
         )
         self.save.setObjectName("primary")
         leave = icon_button("x", "Hide this bar", review.leave)
-        parts = (self.all, self.previous, self.next, (self.text, 1), self.recipe, self.save, leave)
+        parts = (self.all, self.previous, self.next, (self.name, 1), (self.text, 2), self.recipe, self.save, leave)
         self.setLayout(row(*parts, margin=4))
         self.hide()
         review.changed.connect(self._show)
@@ -32,11 +34,13 @@ class ResultBar(QFrame):
         if entry is None or review.folder is None:
             return
         if not review.has_recipe:
-            state = "these settings are not the folder's, so this mask cannot be saved there"
+            state = "These settings are not the folder's."
         elif review.is_changed:
-            state = "the touch-ups are not saved"
+            state = "The touch-ups are not saved."
         else:
-            state = entry.row["error"] or entry.row["doubt"] or "as saved; take the brush to touch it up"
-        self.text.setText(f"{entry.name} in {review.folder.path.name}: {state}")
+            state = as_sentence(entry.row["error"] or entry.row["doubt"])
+            state = state or f"As saved in {review.folder.path.name}. Take the brush to touch it up."
+        self.name.setText(entry.name)
+        self.text.setText(state)
         self.recipe.setVisible(not review.has_recipe)
         self.save.setEnabled(review.can_save)

@@ -23,7 +23,7 @@ from entrolens.files.results import Pipelines
 from entrolens.files.typed import identity
 from entrolens.gui.kit.wording import share_text
 from entrolens.gui.sheet.thumbnails import Thumbnail, overlay
-from entrolens.gui.sheet.tiles import Tile, as_sentence
+from entrolens.gui.sheet.tiles import Tile, as_sentence, failure
 from entrolens.gui.state.values import Source
 
 YOURS = "Your settings"
@@ -102,7 +102,7 @@ def _few_pages(
             file = ImageFile(path, settings.as_pages)
             numbers = Layout.of(file.axes, channel).pages
         except (OSError, ValueError) as error:
-            unread.append(Tile(path.name, Thumbnail, warning=f"Failed: {error}"))
+            unread.append(Tile(path.name, Thumbnail, warning=failure(error, path)))
             continue
         count = min(ceil(FEW / len(files)), len(numbers))
         # Not a stack's very ends, which are often empty.
@@ -124,7 +124,7 @@ class _Trial:
             settings = for_channel(settings, "grey") if settings.fuse and not is_colour(image) else settings
             final = pipelines.final(pipeline, settings, lambda _: None)
         except (OSError, ValueError) as error:
-            return Tile(page.name, Thumbnail, warning=f"Failed: {error}"), None
+            return Tile(page.name, Thumbnail, warning=failure(error, page.file.path)), None
         is_mask = final.classes == 2
         made = Thumbnail(overlay(image, final.mask() if is_mask else picture(final)))
         count = count_objects(final) if is_mask and final.objects is None else final.objects

@@ -17,7 +17,7 @@ from entrolens.files.reading import ImageFile
 from entrolens.files.writing import WriteError
 from entrolens.gui.kit.wording import share_text
 from entrolens.gui.sheet import thumbnails
-from entrolens.gui.sheet.tiles import Tile, Tiles, as_sentence
+from entrolens.gui.sheet.tiles import Tile, Tiles, as_sentence, failure
 from entrolens.gui.state.opening import Opener
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
@@ -214,7 +214,7 @@ def _tile(folder: BatchFolder, entry: Entry, metric: str) -> Tile:
     figure = "" if row["object_share"] is None else share_text(row["object_share"])
     if isinstance(score, float | int):
         figure = f"{METRICS[metric].label} {METRICS[metric].text(score)}"
-    warning = f"Failed: {row['error']}" if row["error"] else as_sentence(row["doubt"])
+    warning = failure(row["error"], entry.task.source) if row["error"] else as_sentence(row["doubt"])
     return Tile(
         entry.name,
         partial(thumbnails.of_entry, folder, entry),

@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, Signal
@@ -36,6 +37,11 @@ class Tile:
 
 def as_sentence(doubt: str | None) -> str:
     return doubt[0].upper() + doubt[1:] if doubt else ""
+
+
+def failure(error: object, image: Path) -> str:
+    """Without the image's path, which would leave no room for the cause."""
+    return "Failed: " + str(error).removeprefix(f"Cannot open {image}: ")
 
 
 class Tiles(QAbstractListModel):
