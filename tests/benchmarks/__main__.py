@@ -1,6 +1,6 @@
 """Run benchmarks and print Markdown tables: python -m tests.benchmarks [NAME...]
 
-They need the `bench` extra, and the last eight ENTROLENS_TEST_DATA. With no name, the first five run.
+They need the `bench` extra, and the last nine ENTROLENS_TEST_DATA. With no name, the first five run.
 """
 
 import importlib

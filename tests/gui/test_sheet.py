@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import tifffile
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
@@ -139,3 +140,24 @@ def test_a_check_goes_when_the_settings_change(checker):
     assert dialog.samples.isHidden() and dialog.keep.isHidden() and not dialog.message.text()
     checker.click(dialog.check)
     assert "No variant" in dialog.message.text() and dialog.samples.isVisible() and dialog.keep.isHidden()
+
+
+@pytest.mark.parametrize("mask_format", ["png", "tiff"])
+def test_a_slice_of_a_volume_is_checked_opened_and_saved(user, qtbot, tmp_path, mask_format):
+    tifffile.imwrite(tmp_path / "z.tif", np.stack([IMAGE] * 3), imagej=True, metadata={"axes": "ZYX"})
+    user.command("open", tmp_path / "z.tif")
+    user.session.change(method="otsu", volume=True, pooled=True)
+    user.command("batch")
+    dialog, tiles = user.window.batch, user.window.review.tiles
+    dialog.format.value = mask_format
+    user.click(dialog.check)
+    assert [tile.count for tile in dialog.samples.model().tiles] == [2, 2, 2]
+    user.click(dialog.run)
+    choose(user, dialog.results, 2)
+    assert user.session.source.image.page == 2
+    user.session.set_marks(dab(15, 15))
+    user.command("save-touch-up")
+    user.command("results")
+    qtbot.waitUntil(lambda: all(tiles.thumbnail(number) for number in range(3)))
+    assert [tiles.captions(number)[1] for number in (1, 2)] == [f"2 objects in 3-D · {share} %" for share in (5.6, 2.8)]
+    assert not any(tiles.captions(number)[2] for number in range(3))

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from entrolens.core.basics.memo import Memo
 from entrolens.core.basics.progress import report
-from entrolens.core.masks.fusion import picture
+from entrolens.core.masks.fusion import ColourResult, picture
 from entrolens.core.masks.objects import count_objects
 from entrolens.core.pipeline import for_channel
 from entrolens.core.pixels.image import Image, is_colour
 from entrolens.core.pixels.noise import ONLY_NOISE
-from entrolens.core.search.doubt import doubts_in_batch
+from entrolens.core.search.doubt import doubts_in_batch, separation
 from entrolens.core.search.variants import FEW, spread, steadier
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout
@@ -61,7 +61,7 @@ def check(folder: Path, settings: Settings, shown: Source | None, channel: int |
     for page in pages:
         report(len(tried), len(pages))
         tried.append(trial.tile(page))
-    doubts = doubts_in_batch([share for _, share in tried])
+    doubts = doubts_in_batch([share for _, share in tried], [trial.separations.get(tile) for tile, _ in tried])
     tiles = [
         replace(tile, warning=tile.warning or as_sentence(doubt))
         for (tile, _), doubt in zip(tried, doubts, strict=True)
@@ -115,6 +115,7 @@ class _Trial:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._pipelines = settings, Memo(Pipelines)
+        self.separations: dict[Tile, float | None] = {}
 
     def tile(self, page: _Page) -> tuple[Tile, float | None]:
         """With the object's share, unless it failed."""
@@ -126,7 +127,9 @@ class _Trial:
         except (OSError, ValueError) as error:
             return Tile(page.name, Thumbnail, warning=failure(error, page.file.path)), None
         is_mask = final.classes == 2
-        made = Thumbnail(overlay(image, final.mask() if is_mask else picture(final)))
+        made = Thumbnail(overlay(image, final.mask() if is_mask else picture(final)), is_joined=settings.joins(image))
         count = count_objects(final) if is_mask and final.objects is None else final.objects
         warning = ONLY_NOISE if ONLY_NOISE in final.notes else ""
-        return Tile(page.name, lambda: made, count, share_text(final.share), warning), final.share
+        tile = Tile(page.name, lambda: made, count, share_text(final.share), warning)
+        self.separations[tile] = None if isinstance(final, ColourResult) else separation(final)
+        return tile, final.share

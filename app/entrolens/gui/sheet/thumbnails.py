@@ -25,6 +25,7 @@ class Thumbnail:
     picture: QImage | None = None
     count: int | None = None  # of objects, where the tile had none
     problem: str = ""
+    is_joined: bool = False  # the count is that of its whole volume
 
 
 def overlay(image: Image, mask: Array | None) -> QImage:
@@ -57,4 +58,4 @@ def of_entry(folder: BatchFolder, entry: Entry) -> Thumbnail:
         return Thumbnail(overlay(image, mask))
     mask = mask == 0 if entry.task.outputs.black_on_white else mask != 0
     count = Components(mask, True, only_count=True).count if row["objects"] is None else None
-    return Thumbnail(overlay(image, mask), count)
+    return Thumbnail(overlay(image, mask), count, is_joined=settings.joins(image))

@@ -74,7 +74,10 @@ class Tiles(QAbstractListModel):
         tile = self.tiles[number]
         made = self._made.get(tile, Thumbnail())
         count = made.count if tile.count is None else tile.count
-        figures = (count is not None and f"{count:,} object{'s' * (count != 1)}", tile.figure)
+        figures = (
+            count is not None and f"{count:,} object{'s' * (count != 1)}{' in 3-D' * made.is_joined}",
+            tile.figure,
+        )
         warning = made.problem if made.problem and not tile.warning.startswith("Failed") else tile.warning
         return (
             tile.title,
