@@ -196,7 +196,12 @@ class RandomUser(User):
         self.previews += window.views.suggestions.in_full.isVisible()
         if self.random.random() < 0.5:
             QTest.qWait(self.random.randint(1, 15))
-        for dialog in (window.tuning, window.batch, *(window.figures.values() if self.random.random() < 0.1 else ())):
+        for dialog in (
+            window.tuning,
+            window.batch,
+            window.sheet,
+            *(window.figures.values() if self.random.random() < 0.1 else ()),
+        ):
             dialog.hide()
 
     def _choose(self, name):
