@@ -128,6 +128,7 @@ class RandomUser(User):
     def build_everything(self):
         """Bring about each widget that is made on demand, and return what there then is."""
         self.window.tuning.hide()
+        self.window.sheet.hide()
         self.window.opener.open(self._stack)
         for name in ("gains", "table", "strip"):
             self.wait().window.show_figure(name)
