@@ -30,6 +30,9 @@ def test_regions_are_added_moved_counted_and_removed(user, tmp_path):
     table = user.window.side.objects.regions
     assert [table.item(row, 1).text() for row in range(table.rowCount())] == ["2", "1"] and table.isVisible()
 
+    user.command("save-regions", tmp_path / "regions.csv")
+    assert len((tmp_path / "regions.csv").read_text().splitlines()) == 3
+
     user.drag(canvas, at(40, 15), at(38, 15))
     assert texts() == [LEFT, "rectangle:28,0,48,20"]
     user.command("ellipse")

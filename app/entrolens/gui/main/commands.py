@@ -121,6 +121,13 @@ def _file(parts: Parts) -> Menu:
             tip="A row for each object, as CSV",
             icon="download",
         ),
+        Command(
+            "save-regions",
+            "Table of region&s…",
+            lambda: session.with_exact_analysis(exporter.save_regions),
+            enabled=lambda: session.analysis is not None and session.settings.region,
+            tip="Each region's count and area share, as CSV",
+        ),
         export("save-outlines", "&Outlines of objects…", exporter.save_outlines, tip="As ImageJ's ROIs, or as GeoJSON"),
         export("save-numbers", "Label ima&ge…", exporter.save_numbers, tip="Each object has its own number"),
         export("save-labels", "C&lass image…", exporter.save_labels, tip="Each class has its own number"),
