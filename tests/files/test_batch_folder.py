@@ -58,6 +58,8 @@ def test_resuming_keeps_a_touch_up_until_its_marks_are_deleted(run):
     kept = folder.touch_up(folder.entries[1], dab(15, 15))
     for marks in (None, kept.parent, None):
         assert [entry.row["objects"] for entry in run(marks=marks).entries] == [2, 1, 2]
+    (folder.path / "b.png").unlink()
+    assert run().entries[1].row["objects"] == 1
     kept.unlink()
     assert [entry.row["objects"] for entry in run().entries] == [2, 2, 2]
 

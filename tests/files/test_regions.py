@@ -75,3 +75,13 @@ def test_recipes_and_commands_keep_them_all(tmp_path):
     assert entrolens.read_recipe(tmp_path / "recipe.json")["region"] == [LEFT, RIGHT]
     assert shlex.join(as_flags(settings)).endswith(f"--region {LEFT} --region {RIGHT}")
     assert DEFAULTS.changed(region=[LEFT]).keywords()["region"] == LEFT
+
+
+def test_a_batch_lists_every_files_regions_and_clears_them_away(tmp_path):
+    images, out = [save(tmp_path / name, WELLS) for name in ("a.png", "b.png")], tmp_path / "out"
+    for some in (images[:1], images):
+        entrolens.batch(some, out, "otsu", region=[LEFT, RIGHT])
+    rows = list(csv.DictReader((out / "regions.csv").read_text().splitlines()))
+    assert [row["file"][-5] + row["region"] + row["objects"] for row in rows] == ["a12", "a21", "b12", "b21"]
+    entrolens.batch(images, out, "otsu", overwrite=True)
+    assert not (out / "regions.csv").exists()

@@ -5,8 +5,9 @@ from dataclasses import fields
 
 from entrolens.cli import flags
 from entrolens.cli.output import complain, print_notes, progress_bar
-from entrolens.files.batch import RECIPE, RESULTS, failures, run_batch, summary
+from entrolens.files.batch import RECIPE, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs
+from entrolens.files.batch_tables import RESULTS
 from entrolens.files.recipes import load_recipe
 from entrolens.files.writing import check_target
 

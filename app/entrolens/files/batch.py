@@ -6,38 +6,39 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
 from entrolens.core.calls import marks_and_settings
-from entrolens.core.pixels.noise import ONLY_NOISE
-from entrolens.core.search.doubt import doubts_in_batch
 from entrolens.core.settings import Settings, for_one_method
-from entrolens.files.batch_file import COLUMNS, OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task, failed_row, run_task
+from entrolens.files.batch_file import (
+    OBJECT_TABLE,
+    OBJECTS,
+    PLAIN,
+    REGION_TABLE,
+    Outputs,
+    Row,
+    Task,
+    failed_row,
+    run_task,
+)
+from entrolens.files.batch_tables import RESULTS, SEPARATION, write_results, write_tables
 from entrolens.files.folders import Sources, expand, name_key, passed_over, paths_of
 from entrolens.files.journal import Journal, source_key
 from entrolens.files.marks import MarksFiles
 from entrolens.files.marks_pairing import MarksPairing, pair_marks
-from entrolens.files.objects import join_tables
 from entrolens.files.pairing import Pairing, pair_by_name, some_names
 from entrolens.files.plugins import Shipped
 from entrolens.files.recipes import encode_recipe, load_recipe
 from entrolens.files.truth import are_on_paper
 from entrolens.files.typed import StrPath, identity, typed_path
-from entrolens.files.writing import PARTIAL, WriteError, check_target, encode_csv, failed_write, write_bytes
+from entrolens.files.writing import PARTIAL, WriteError, check_target, failed_write, write_bytes
 
-RECIPE, RESULTS, PASSED_OVER = "recipe.json", "results.csv", "passed-over.txt"
+RECIPE, PASSED_OVER = "recipe.json", "passed-over.txt"
 # Tasks handed over at a time. They are only paths, so this feeds a cluster and costs little.
 _QUEUED = 256
-_NOISE_DOUBT = "only noise: the image seems to hold no object"
-_SEPARATION = "separation"  # in the journal's rows, but for an earlier release's; it is no column
-_NOT_POOLED = (
-    "Separate files are not pooled: only the pages of one file share a histogram. "
-    "To pool a folder of slices, open it as one stack."
-)
 
 
 @dataclass(frozen=True)
@@ -111,29 +112,25 @@ def run_batch(
     if outputs.objects or outputs.object_numbers:
         check_target(output / OBJECT_TABLE, overwrite or resumes or not outputs.objects)
         (output / OBJECTS).mkdir(exist_ok=True)
+    if settings.region and settings.region.are_several:
+        check_target(output / REGION_TABLE, overwrite or resumes)
     notes = _report_passed_over(sources, pairing, marked, output) + (pairing.notes if masks else [])
     if not outputs.objects and journal.has_object_table():
         notes.append(f"{OBJECT_TABLE} is from an earlier run, and was not brought up to date.")
     try:
         _run(tasks, journal, executor, progress)
     except BrokenExecutor as error:
-        _write_results(journal, output)
+        write_results(journal, output)
         finished = sum(map(journal.has_finished, tasks))
         raise type(error)(
             f"A worker process died, perhaps for lack of memory. {finished:,} of {len(tasks):,} files are finished, "
             f"and kept in {output}. Run the batch again to do the rest."
         ) from error
     journal.put_in_order(tasks)
-    if settings.pooled:
-        notes += _note_unpooled(journal.rows())
-    _write_results(journal, output)
-    if outputs.objects:
-        tables = {file: output / OBJECTS / f"{name}.csv" for name, file in journal.files().items()}
-        join_tables({file: table for file, table in tables.items() if table.is_file()}, output / OBJECT_TABLE)
-        journal.record_object_table()
+    notes += write_tables(journal, output, settings.pooled, outputs.objects)
     if left := journal.left_behind():
         notes.append(f"Kept an earlier run's results for other images, which {RESULTS} leaves out: {some_names(left)}.")
-    return Report([{key: row[key] for key in row if key != _SEPARATION} for row in journal.rows(tasks)], notes)
+    return Report([{key: row[key] for key in row if key != SEPARATION} for row in journal.rows(tasks)], notes)
 
 
 def _run(
@@ -150,35 +147,6 @@ def _run(
             journal.record(task, rows)
             done += 1
             progress(done, len(tasks))
-
-
-def _note_unpooled(rows: Sequence[Row]) -> list[str]:
-    """Adds the note to the rows, unless they are the pages of one stack, and returns it for the run."""
-    if len({row["file"] for row in rows}) == 1 and rows[0]["page"] is not None:
-        return []
-    for row in rows:
-        if row["mask"] and _NOT_POOLED not in (row["notes"] or ""):
-            row["notes"] = " ".join(filter(None, (row["notes"], _NOT_POOLED)))
-    return [_NOT_POOLED]
-
-
-def _write_results(journal: Journal, output: Path) -> None:
-    rows = journal.rows()
-    doubts = doubts_in_batch([row["object_share"] for row in rows], [row.get(_SEPARATION) for row in rows])
-    for row, doubt in zip(rows, doubts, strict=True):
-        row["doubt"] = _NOISE_DOUBT if ONLY_NOISE in (row["notes"] or "") else doubt
-    table = encode_csv([COLUMNS, *([row[column] for column in COLUMNS] for row in rows)])
-    try:
-        write_bytes(output / RESULTS, table, overwrite=True)
-    except WriteError as error:
-        if not isinstance(error.__cause__, PermissionError):
-            raise
-        beside = next(path for number in count(2) if not (path := output / f"results-{number}.csv").exists())
-        write_bytes(beside, table)
-        raise WriteError(
-            f"Cannot replace {output / RESULTS}: it may be open in another program, such as Excel. "
-            f"The masks are written, and the new table is in {beside.name}."
-        ) from error
 
 
 def _report_passed_over(sources: Sequence[Path], pairing: Pairing, marked: MarksPairing, output: Path) -> list[str]:
@@ -258,6 +226,7 @@ def _tasks(
             problem=problem,
             marks=MarksFiles([path.absolute() for path in marked.marks.get(file, ())]),
         )
+        task = journal.with_touch_ups(task)
         yield replace(task, overwrite=True) if journal.has_other_marks(task) else task
 
 

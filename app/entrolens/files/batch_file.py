@@ -29,7 +29,7 @@ from entrolens.files.writing import writing
 
 Row = dict[str, Any]
 OBJECTS = "objects"  # the folder of their tables and images
-OBJECT_TABLE = "objects.csv"
+OBJECT_TABLE, REGION_TABLE = "objects.csv", "regions.csv"
 _ROUNDING_SHARE = 0.005
 COLUMNS = (
     "file",
@@ -163,7 +163,7 @@ def _run_page(task: Task, pipelines: Pipelines, page: int, marks: dict[int, Path
     row["thresholds"] = exact_text(final.thresholds) if final.thresholds else None
     row["object_share"] = final.share
     row["separation"] = None if isinstance(final, ColourResult) else separation(final)
-    if regions := region_rows(final):
+    if not (final.section and final.section.z) and (regions := region_rows(final)):  # a volume's, once
         row["regions"] = regions
     if task.truth is not None:
         truth = load_truth(task.truth, image, task.flip_truth, task.truth_on_paper)

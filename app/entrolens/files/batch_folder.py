@@ -7,12 +7,12 @@ from pathlib import Path
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.masks.marks import Marks
-from entrolens.files.batch import RECIPE, RESULTS, _note_unpooled, _write_results
-from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, Row, Task, run_task
+from entrolens.files.batch import RECIPE
+from entrolens.files.batch_file import Row, Task, run_task
+from entrolens.files.batch_tables import RESULTS, write_tables
 from entrolens.files.encoding import Layout, encode_image
 from entrolens.files.journal import Journal
 from entrolens.files.marks import MarksFiles, marks_ending, marks_picture, name_and_page
-from entrolens.files.objects import join_tables
 from entrolens.files.plugins import Shipped
 from entrolens.files.reading import ImageFile
 from entrolens.files.recipes import load_recipe
@@ -89,7 +89,7 @@ class BatchFolder:
         if problem := next((row["error"] for row in rows if row["error"] and not row["mask"]), None):
             raise ValueError(f"{entry.name} was not saved: {problem}")
         now._journal.record_touch_up(task, rows)
-        now._write_tables()
+        write_tables(now._journal, now.path, now.settings.pooled, now._journal.has_object_table())
         return kept
 
     def _check(self, entry: Entry) -> None:
@@ -119,16 +119,6 @@ class BatchFolder:
         path.parent.mkdir(exist_ok=True)
         write_bytes(path, data, overwrite=True, inputs=[task.source])
         return replace(task, marks=MarksFiles(sorted({*given.paths} - {earlier} | {path}))), path
-
-    def _write_tables(self) -> None:
-        journal = self._journal
-        if journal.has_object_table():
-            tables = {file: self.path / OBJECTS / f"{name}.csv" for name, file in journal.files().items()}
-            join_tables({file: table for file, table in tables.items() if table.is_file()}, self.path / OBJECT_TABLE)
-            journal.record_object_table()
-        if self.settings.pooled:
-            _note_unpooled(journal.rows())
-        _write_results(journal, self.path)
 
 
 def _row_key(row: Row) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from entrolens.files.marks import MarksFiles
 from entrolens.files.results import MASK_FORMATS
 from entrolens.files.writing import failed_write, write_bytes
 
-_WHOLE_BATCH = ""  # in place of a source, for the table of all objects
+_WHOLE_BATCH = ""  # in place of a source, for the tables of all objects and regions
 
 
 def source_key(path: Path) -> str:
@@ -49,7 +49,7 @@ class Journal:
         self._rewrite()
 
     def remove_earlier(self, tasks: Sequence[Task], inputs: Collection[object]) -> None:
-        """After `clear`: the table of all objects, and what was written for these images or under their names."""
+        """After `clear`: the joined tables, and what was written for these images or under their names."""
         sources = {_WHOLE_BATCH, *(source_key(task.source) for task in tasks)}
         names = {task.target.stem for task in tasks}
         for source, written in list(self._unlisted.items()):
@@ -65,10 +65,10 @@ class Journal:
         return sorted(path for path in paths if path.is_file())
 
     def has_object_table(self) -> bool:
-        return _WHOLE_BATCH in self._unlisted and (self._path.parent / OBJECT_TABLE).is_file()
+        return OBJECT_TABLE in self._unlisted.get(_WHOLE_BATCH, ()) and (self._path.parent / OBJECT_TABLE).is_file()
 
-    def record_object_table(self) -> None:
-        self._unlisted[_WHOLE_BATCH] = as_written(self._path.parent, [OBJECT_TABLE])
+    def record_table(self, name: str) -> None:
+        self._unlisted[_WHOLE_BATCH] = self._unlisted.get(_WHOLE_BATCH, {}) | as_written(self._path.parent, [name])
         self._rewrite()
 
     def names(self) -> dict[str, str]:

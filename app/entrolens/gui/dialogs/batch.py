@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QWidget
 
 from entrolens.core.search.variants import has_variants
 from entrolens.core.settings import Settings, Stage
-from entrolens.files.batch import RESULTS, Report, failures, run_batch, summary
+from entrolens.files.batch import Report, failures, run_batch, summary
 from entrolens.files.batch_file import Outputs
 from entrolens.files.batch_folder import MARKS, BatchFolder
+from entrolens.files.batch_tables import RESULTS
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.encoding import Layout
 from entrolens.files.typed import identity

@@ -6,7 +6,8 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from entrolens.files.batch import RESULTS, summary
+from entrolens.files.batch import summary
+from entrolens.files.batch_tables import RESULTS
 from entrolens.gui.kit.theme import Themes
 from entrolens.gui.kit.widgets import GAP, Elided, button, card, column, label, row
 from entrolens.gui.kit.wording import described_whole
