@@ -2,13 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-_METRES = {"Å": 1e-10, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "cm": 0.01, "inch": 0.0254, "m": 1.0}
-_SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
-_SPELLINGS |= {"inches": "inch", "in": "inch", "meter": "m", "angstrom": "Å"}
-_SCREEN_DPI = (72, 96)
+from entrolens.core.pixels.units import METRES, converted, is_unit, metres_in, usual_unit
+
+# The two classic ones, and what Windows, macOS and phones write into screenshots at higher zooms. No scanner has them.
+_SCREEN_DPI = (72, 96, 120, 144, 168, 192, 216)
 _READABLE = (0.05, 1000)  # a pixel's sizes that need neither an exponent nor a row of zeros
 
 
@@ -21,33 +21,74 @@ class Calibration:
     interval: float | None = None  # between frames, in seconds
     is_stated: bool = False  # by the user, so that it counts even if it equals a screen's
     map_tags: tuple[tuple[Any, ...], ...] = ()  # a GeoTIFF's (code, type, count, value)
+    nifti_header: bytes = field(default=b"", repr=False)  # a NIfTI source's, for its mask
+    source: str = field(default="", compare=False)  # of the size, as in "DICOM's Pixel Spacing"
+    why_unknown: str = field(default="", compare=False)  # as in "a camera's dpi is no scale"
 
     @classmethod
-    def of(cls, width: Any, height: Any, unit: str, spacing: Any = None, interval: Any = None) -> "Calibration":
-        """From a file's numbers, any of which may be missing or nonsense."""
-        width, height, spacing, interval = map(_positive, (width, height, spacing, interval))
-        if not (width and unit) or unit.lower() in ("px", "pixel", "pixels"):
+    def of(
+        cls,
+        width: Any,
+        height: Any,
+        unit: str,
+        spacing: Any = None,
+        interval: Any = None,
+        *,
+        source: str = "",
+        height_unit: str = "",
+        spacing_unit: str = "",
+        interval_unit: str = "s",
+    ) -> "Calibration":
+        """From a file's numbers, any of which may be missing or nonsense. An axis's empty unit means `unit`."""
+        width, height, spacing = map(positive, (width, height, spacing))
+        interval = converted(positive(interval), interval_unit or "s", "s")
+        if not (width and is_unit(unit)):
             return cls(interval=interval)
-        return cls(width, height or width, _SPELLINGS.get(unit.lower(), unit), spacing, interval)
+        usual = usual_unit(unit)
+        across = positive(converted(width, unit, usual))
+        down = positive(converted(height, height_unit or unit, usual)) if height else across
+        if not (across and down):
+            return cls.unknown(f"its width is in {usual} and its height in {usual_unit(height_unit or unit)}", interval)
+        return cls(across, down, usual, converted(spacing, spacing_unit or unit, usual), interval, source=source)
 
     @classmethod
     def of_resolution(cls, across: Any, down: Any, unit: str, **more: Any) -> "Calibration":
         """From pixels per unit."""
-        width, height = (per_unit and 1 / per_unit for per_unit in map(_positive, (across, down)))
+        width, height = (per_unit and 1 / per_unit for per_unit in map(positive, (across, down)))
         return cls.of(width, height, unit, **more)
+
+    @classmethod
+    def unknown(cls, why: str, interval: Any = None) -> "Calibration":
+        """Where a file's scale is not certain. `why` follows "Sizes are in pixels: ", and `interval` is in seconds."""
+        return cls(interval=positive(interval), why_unknown=why.rstrip("."))
 
     @property
     def dpi(self) -> tuple[float, float] | None:
-        if self.unit not in _METRES:
+        if self.unit not in METRES:
             return None
-        per_inch = _METRES["inch"] / _METRES[self.unit]
+        per_inch = METRES["inch"] / METRES[self.unit]
         return per_inch / self.width, per_inch / self.height
 
     @property
     def is_measured(self) -> bool:
         """Programs write a screen's resolution when they know none."""
-        is_a_screens = self.dpi and all(round(one) in _SCREEN_DPI for one in self.dpi)
+        is_a_screens = not self.source and self.dpi and all(round(one, 0) in _SCREEN_DPI for one in self.dpi)
         return self.is_stated or (bool(self.unit) and not is_a_screens)
+
+    @property
+    def explanation(self) -> str:
+        """A sentence on where the scale is from, or why there is none."""
+        if self.is_stated:
+            return f"The scale is {self}, from the pixel size that was given."
+        if self.is_measured:
+            return f"The file's scale is {self}" + f", from {self.source}" * bool(self.source) + "."
+        none = "the file's resolution is a screen's, which is no scale" if self.unit else "the file gives no scale"
+        return f"Sizes are in pixels: {self.why_unknown or none}."
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The explanation, unless the file is one of the many that have nothing to say."""
+        return (self.explanation,) if self.is_measured or self.why_unknown else ()
 
     def with_pixel_size(self, text: str) -> "Calibration":
         """A file's spacing of slices stays, unless the text gives one."""
@@ -55,21 +96,22 @@ class Calibration:
         spacing = None
         if len(others) > 1:
             spacing = others[1]
-        elif self.spacing and self.unit in _METRES:
-            spacing = self.spacing * _METRES[self.unit] / _METRES[unit]
+        elif self.spacing and self.unit in METRES:
+            spacing = self.spacing * METRES[self.unit] / METRES[unit]
         height = others[0] if others else width
-        return replace(self, width=width, height=height, unit=unit, spacing=spacing, is_stated=True)
+        stated = replace(self, is_stated=True, source="", why_unknown="")
+        return replace(stated, width=width, height=height, unit=unit, spacing=spacing)
 
     def transposed(self) -> "Calibration":
         return replace(self, width=self.height, height=self.width)
 
     def readable(self) -> "Calibration":
         """In the metric unit that suits a pixel's size, where the file's own gives figures such as 6.45e-05 cm."""
-        if self.unit not in _METRES or self.unit == "inch" or _READABLE[0] <= self.width < _READABLE[1]:
+        if self.unit not in METRES or self.unit in ("inch", "ft") or _READABLE[0] <= self.width < _READABLE[1]:
             return self
-        metres = self.width * _METRES[self.unit]
-        unit = next((unit for unit in ("m", "mm", "µm") if metres / _METRES[unit] >= _READABLE[0]), "nm")
-        factor = _METRES[self.unit] / _METRES[unit]
+        metres = self.width * METRES[self.unit]
+        unit = next((unit for unit in ("m", "mm", "µm") if metres / METRES[unit] >= _READABLE[0]), "nm")
+        factor = METRES[self.unit] / METRES[unit]
         spacing = self.spacing and self.spacing * factor
         return replace(self, width=self.width * factor, height=self.height * factor, unit=unit, spacing=spacing)
 
@@ -105,10 +147,11 @@ def pixel_size_along(length: str, pixels: float) -> str:
 
 def _sizes_and_unit(text: Any) -> tuple[list[float], str]:
     found = re.fullmatch(r"(.*[\d.])\s*([^\W\d]+)", text.strip()) if isinstance(text, str) else None
-    unit = _SPELLINGS.get(found[2].lower(), found[2]) if found else ""
+    typed = found[2] if found else ""
+    unit = usual_unit(typed) if converted(1, typed, usual_unit(typed)) == 1 else ""  # "Mm" is more likely a slip
     words = re.split("[x×]", found[1]) if found and "-" not in re.sub("[eE]-", "", found[1]) else []
-    sizes = [size for size in map(_positive, words) if size]
-    if unit not in _METRES or not 1 <= len(sizes) == len(words) <= 3:
+    sizes = [size for size in map(positive, words) if size]
+    if unit not in METRES or not 1 <= len(sizes) == len(words) <= 3:
         raise ValueError(
             f"pixel_size must be like '0.25 um', or width x height x slice spacing as in '0.25 x 0.25 x 2 um', "
             f"in nm, um, mm, cm, m, inch or angstrom; not {text!r}"
@@ -117,11 +160,12 @@ def _sizes_and_unit(text: Any) -> tuple[list[float], str]:
 
 
 def in_micrometres(length: Any, unit: str) -> float | None:
-    factor, length = _METRES.get(_SPELLINGS.get(unit.lower(), unit)), _positive(length)
+    factor, length = metres_in(unit), positive(length)
     return float(f"{length * factor / 1e-6:.12g}") if length and factor else None
 
 
-def _positive(value: Any) -> float | None:
+def positive(value: Any) -> float | None:
+    """A file's number or (numerator, denominator), without its sign. None for zero and for nonsense."""
     try:
         number = abs(value[0] / value[1] if isinstance(value, tuple) else float(value))
     except (TypeError, ValueError, ArithmeticError, IndexError):

@@ -64,8 +64,10 @@ def origin_of(image: Image) -> Origin:
 def with_pixel_size(image: Image, pixel_size: str | None) -> Image:
     if pixel_size is None:
         return image
-    calibration = image._origin.calibration.with_pixel_size(pixel_size)
-    return replace(image, _origin=replace(image._origin, calibration=calibration))
+    own = image._origin.calibration
+    calibration = own.with_pixel_size(pixel_size)
+    notes = (*(note for note in image.notes if note not in own.notes), *calibration.notes)
+    return replace(image, notes=notes, _origin=replace(image._origin, calibration=calibration))
 
 
 def pooled_pages(image: Image) -> Iterator[Image]:
