@@ -64,6 +64,7 @@ class ImageFile:
             valid = None if stored.valid is None else upright(stored.valid, stored.orientation)[0]
             image = decoded_image(pixels, stored.notes + turned, valid)
         calibration = stored.calibration.transposed() if turned and stored.orientation >= 5 else stored.calibration
+        image = replace(image, notes=image.notes + calibration.notes)
         origin = Origin(calibration, stored.orientation if turned else 1, stored.doubtful_colour)
         if self.pages == 1:
             return replace(image, _origin=origin)
