@@ -133,6 +133,7 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--stack-channel", type=int, metavar="N", help="take only this channel of a hyperstack, from 0")
     parser.add_argument("--black-on-white", action="store_true", help="write the object as black, as OCR expects")
+    parser.add_argument("--one-bit", action="store_true", help="write the mask as a 1-bit PNG, or a Group 4 TIFF")
 
 
 def add_truth(parser: argparse.ArgumentParser, metavar: str | None = "MASK") -> None:

@@ -21,6 +21,7 @@ from entrolens.files.encoding import TIFF, Layout, check_lossless
 from entrolens.files.marks import MarksFiles, load_marks, name_and_page
 from entrolens.files.reading import ImageError, ImageFile
 from entrolens.files.results import Pipelines, Saver, Targets
+from entrolens.files.snippets import flag_of
 from entrolens.files.writing import check_target, writing
 
 
@@ -89,8 +90,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]) -> Targets:
     output, numbers = arguments.output, arguments.object_numbers
-    if not output and (arguments.labels or arguments.black_on_white):
-        raise ValueError(f"{'--labels' if arguments.labels else '--black-on-white'} needs -o")
+    for name in ("labels", "black_on_white", "one_bit"):
+        if getattr(arguments, name) and not output:
+            raise ValueError(f"{flag_of(name)} needs -o")
+    if arguments.one_bit and arguments.labels:
+        raise ValueError("--labels writes numbers, and --one-bit black and white; give one of them")
     if output and outputs.mask_format == "tiff" and output.suffix.lower() not in TIFF:
         raise ValueError(f"--mask-format tiff needs a name that ends in .tif, not {output.name}")
     paths = [*filter(None, (output, numbers, arguments.objects, arguments.outlines, arguments.region_table))]
@@ -102,7 +106,9 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
         check_target(path, arguments.overwrite, inputs)
     mask, labels = (None, output) if arguments.labels else (output, None)
     tables = {"table": arguments.objects, "outlines": arguments.outlines, "regions": arguments.region_table}
-    return Targets(mask, labels, numbers=numbers, black_on_white=arguments.black_on_white, **tables)
+    return Targets(
+        mask, labels, numbers=numbers, black_on_white=arguments.black_on_white, one_bit=arguments.one_bit, **tables
+    )
 
 
 def _marks_by_page(path: Path | None, file: ImageFile, layout: Layout) -> dict[int, Path]:

@@ -63,6 +63,7 @@ def batch(
     objects: bool = False,
     object_numbers: bool = False,
     stack_channel: int | None = None,
+    one_bit: bool = False,
     **settings: Any,
 ) -> list[Row]:
     """Threshold files and folders into `output`, and return the rows of its results.csv for them.
@@ -72,7 +73,7 @@ def batch(
     """
     marks, settings = marks_and_settings(marks, settings)
     chosen = for_one_method(method, settings)
-    outputs = Outputs(mask_format, black_on_white, objects, object_numbers, stack_channel).checked()
+    outputs = Outputs(mask_format, black_on_white, objects, object_numbers, stack_channel, one_bit).checked()
     return run_batch(
         images, typed_path(output), chosen, truth, flip_truth, overwrite, outputs, executor, progress or report, marks
     ).rows

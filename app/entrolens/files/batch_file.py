@@ -9,7 +9,7 @@ from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.progress import checkpoint
 from entrolens.core.histograms.levels import exact_text
-from entrolens.core.masks.fusion import ColourResult, picture
+from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.objects import region_rows
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pipeline import for_channel
@@ -17,12 +17,12 @@ from entrolens.core.pixels.image import Image, is_colour, origin_of, with_pixel_
 from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.search.doubt import separation
 from entrolens.core.settings import Settings
-from entrolens.files.encoding import Layout, encode_image
+from entrolens.files.encoding import Layout, encode_image, is_one_bit_png
 from entrolens.files.formats.stack import MOST_PAGES
 from entrolens.files.marks import MarksFiles, load_marks
 from entrolens.files.plugins import Shipped
 from entrolens.files.reading import ImageError, ImageFile, read_image
-from entrolens.files.results import MASK_FORMATS, Pipelines, Saver, Targets
+from entrolens.files.results import MASK_FORMATS, Pipelines, Saver, Targets, mask_pixels
 from entrolens.files.tables import blank_if_nan
 from entrolens.files.truth import load_truth
 from entrolens.files.writing import writing
@@ -55,6 +55,7 @@ class Outputs:
     objects: bool = False
     object_numbers: bool = False
     stack_channel: int | None = None
+    one_bit: bool = False
 
     def checked(self) -> "Outputs":
         channel = self.stack_channel
@@ -64,6 +65,7 @@ class Outputs:
             checks.switch("objects", self.objects),
             checks.switch("object_numbers", self.object_numbers),
             None if channel is None else checks.whole("stack_channel", channel, 0, MOST_PAGES),
+            checks.switch("one_bit", self.one_bit),
         )
 
     @property
@@ -101,6 +103,7 @@ class Task:
             table=folder / f"{name}.csv" if outputs.objects else None,
             numbers=folder / f"{name}.tif" if outputs.object_numbers else None,
             black_on_white=outputs.black_on_white,
+            one_bit=outputs.one_bit,
             keeps_columns=not self.overwrite,
         )
 
@@ -157,9 +160,7 @@ def _run_page(task: Task, pipelines: Pipelines, page: int, marks: dict[int, Path
     notes += [note for result in results for note in (*result.notes, result.reason) if note]
     notes += final.notes
     row["objects"] = saver.add(image, final)
-    row["mask"] = (
-        task.target.name if task.targets.mask else _save_png(task, image, picture(final, task.outputs.black_on_white))
-    )
+    row["mask"] = task.target.name if task.targets.mask else _save_png(task, image, mask_pixels(final, task.targets))
     row["thresholds"] = exact_text(final.thresholds) if final.thresholds else None
     row["object_share"] = final.share
     row["separation"] = None if isinstance(final, ColourResult) else separation(final)
@@ -197,5 +198,8 @@ def _was_written(task: Task, target: Path, pixels: Array) -> bool:
         stored = read_image(target).pixels
     except ImageError:
         return False
+    if is_one_bit_png(target) != task.outputs.one_bit:
+        return False
+    stored = stored > 0 if task.outputs.one_bit else stored
     slack = _ROUNDING_SHARE if task.settings.prepares and not task.marks.paths else 0  # a touch-up may be as small
     return stored.shape == pixels.shape and bool((stored != pixels).mean() <= slack)

@@ -2,7 +2,10 @@
 
 import io
 import math
+import os
+import shutil
 import struct
+import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +20,9 @@ from entrolens.files.formats.stack import CHANNEL, WAVELENGTH, Axis
 TIFF = (".tif", ".tiff")
 LOSSLESS = (".png", *TIFF, ".bmp", ".pgm", ".ppm", ".pnm", ".npy")
 _TIFF_UNITS = {"inch": 2, "cm": 3}
-_AFTER_THE_HEADER = 33  # of a PNG file
+_BIT_DEPTH, _AFTER_THE_HEADER = 24, 33  # places in a PNG file
+CLASSIC_TIFF_BYTES = 2**32 - 2**25  # its offsets have 32 bits; the rest is room for a page's tags
+_WORST_GROWTH = 1.01  # of noise under deflate
 
 
 @dataclass(frozen=True)
@@ -55,16 +60,64 @@ class Layout:
 
 
 class TiffPages:
-    """Writes a TIFF file a page at a time."""
+    """Writes a TIFF file a page at a time. The file must be readable too. A page of bool is written as Group 4."""
 
     def __init__(self, file: BinaryIO, layout: Layout) -> None:
         import tifffile
 
-        self._tiff, self._layout = tifffile.TiffWriter(file), layout
+        self._file, self._tiff, self._layout = file, tifffile.TiffWriter(file), layout
         self._first: tuple[tuple[int, ...], bool] | None = None  # its shape, and whether ImageJ was told of it
+        self._written: list[dict[str, Any]] = []  # each page's options
+        self._is_big = False
 
     def add(self, pixels: Array, calibration: Calibration) -> None:
-        options: dict[str, Any] = {"extratags": [(*tag, False) for tag in calibration.map_tags]}
+        options = self._tags(pixels, calibration) | {"compression": "zlib", "metadata": None}
+        self._make_room(pixels.nbytes)
+        if pixels.dtype == bool:
+            options |= {"photometric": "miniswhite", "rowsperstrip": len(pixels)}
+            self._tiff.write(iter([_group_4(~pixels)]), shape=pixels.shape, dtype=bool, **options)
+        else:
+            options["photometric"] = "rgb" if pixels.ndim == 3 else "minisblack"
+            self._tiff.write(pixels, **options)
+        self._written.append(options)
+
+    def close(self) -> None:
+        import tifffile
+
+        self._tiff.close()
+        if any(options["photometric"] == "miniswhite" for options in self._written):
+            # tifffile cannot write Group 4, so those strips went in under another compression's name.
+            with tifffile.TiffFile(self._file, offset=0) as tiff:
+                for page in (page.aspage() for page in tiff.pages):
+                    if page.bitspersample == 1:
+                        page.tags["Compression"].overwrite(tifffile.COMPRESSION.CCITTFAX4)
+
+    def _make_room(self, page_bytes: int) -> None:
+        """ImageJ cannot open BigTIFF, and masks shrink a hundredfold, so a file becomes one only when it must."""
+        import tifffile
+
+        if self._is_big or self._file.seek(0, os.SEEK_END) + page_bytes * _WORST_GROWTH < CLASSIC_TIFF_BYTES:
+            return
+        self._tiff.close()
+        beside = Path(name).parent if isinstance(name := getattr(self._file, "name", None), str) else None
+        with tempfile.TemporaryFile(dir=beside) as classic:
+            self._file.seek(0)
+            shutil.copyfileobj(self._file, classic)
+            self._file.seek(0)
+            self._file.truncate()
+            self._tiff, self._is_big = tifffile.TiffWriter(self._file, bigtiff=True), True
+            if self._written:
+                with tifffile.TiffFile(classic, name="classic.tif", offset=0) as tiff:
+                    for page, options in zip(tiff.pages, self._written, strict=True):
+                        self._copy(page.aspage(), options)
+
+    def _copy(self, page: Any, options: dict[str, Any]) -> None:
+        strips = page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts, sort=False)
+        options = options | {"shape": page.shape, "dtype": page.dtype, "rowsperstrip": page.rowsperstrip}
+        self._tiff.write((data for data, _ in strips), **options)
+
+    def _tags(self, pixels: Array, calibration: Calibration) -> dict[str, Any]:
+        options: dict[str, Any] = {"extratags": list(map(_extra_tag, calibration.map_tags))}
         sized = bool(calibration.unit) and not calibration.map_tags
         if sized:
             options["resolution"] = tuple(float(f"{1 / size:.12g}") for size in (calibration.width, calibration.height))
@@ -81,11 +134,7 @@ class TiffPages:
             self._first = (pixels.shape, bool(described))
         elif self._first[1] and pixels.shape != self._first[0]:
             raise ValueError("the pages differ in size, so they cannot be written as one stack; write them as PNG")
-        photometric = "rgb" if pixels.ndim == 3 else "minisblack"
-        self._tiff.write(pixels, compression="zlib", photometric=photometric, metadata=None, **options)
-
-    def close(self) -> None:
-        self._tiff.close()
+        return options
 
     def _for_imagej(self, calibration: Calibration) -> str:
         layout = self._layout
@@ -103,6 +152,37 @@ class TiffPages:
         return "".join(f"{name}={value}\n" for name, value in entries.items() if value)
 
 
+def _extra_tag(tag: tuple[Any, ...]) -> tuple[Any, ...]:
+    """tifffile takes only ASCII as text. A map's keys point into theirs by bytes, so its length must stay."""
+    code, kind, count, value = tag
+    if isinstance(value, str):
+        value = next(
+            (data for data in (value.encode(), value.encode("cp1252", "replace")) if len(data) < count), value.encode()
+        )
+    return code, kind, count, value, False
+
+
+def _group_4(black: Array) -> bytes:
+    """As one strip, from Pillow's libtiff."""
+    import PIL.Image
+    import tifffile
+
+    PIL.Image.fromarray(black).save(buffer := io.BytesIO(), "TIFF", compression="group4", strip_size=black.size)
+    with tifffile.TiffFile(buffer, offset=0) as tiff:
+        (start,), (length,) = tiff.pages.first.dataoffsets, tiff.pages.first.databytecounts
+    return buffer.getvalue()[start : start + length]
+
+
+def check_one_bit(path: Path) -> None:
+    if path.suffix.lower() not in (".png", *TIFF):
+        raise ValueError(f"a mask of one bit is written as PNG or TIFF, so {path.name} must end in .png or .tif")
+
+
+def is_one_bit_png(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(_BIT_DEPTH + 1)[_BIT_DEPTH:] == b"\x01"
+
+
 def check_lossless(path: Path) -> str:
     if path.suffix.lower() not in LOSSLESS:
         raise ValueError(f"{path.name} must end in one of the lossless formats: {', '.join(LOSSLESS)}")
@@ -110,9 +190,11 @@ def check_lossless(path: Path) -> str:
 
 
 def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRATED) -> bytes:
-    """Grey or RGB pixels in the format that the path's ending names."""
+    """Grey, RGB or bool pixels in the format that the path's ending names."""
     suffix, buffer = check_lossless(path), io.BytesIO()
-    if suffix not in (*TIFF, ".npy") and pixels.dtype not in ("uint8", "uint16")[: 1 + (suffix != ".bmp")]:
+    if pixels.dtype == bool:
+        check_one_bit(path)
+    elif suffix not in (*TIFF, ".npy") and pixels.dtype not in ("uint8", "uint16")[: 1 + (suffix != ".bmp")]:
         raise ValueError(f"{path.name} cannot hold values of {pixels.dtype}; write a .tif file")
     # PNG and BMP count whole pixels a metre, which suits neither maps nor atoms.
     dpi = calibration.dpi if calibration.dpi and 2 < min(calibration.dpi) <= max(calibration.dpi) < 5e7 else None
@@ -133,12 +215,17 @@ def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRA
 
 def _png(pixels: Array, dpi: tuple[float, float] | None) -> bytes:
     import imagecodecs
+    import PIL.Image
 
     from entrolens.files.formats.png import chunk
 
-    # Masks are long runs, for which this is several times quicker than the default and as small.
-    png = imagecodecs.PNG
-    data = bytes(imagecodecs.png_encode(pixels, level=1, strategy=png.STRATEGY.RLE, filter=png.FILTER.UP))
+    if pixels.dtype == bool:
+        PIL.Image.fromarray(pixels).save(buffer := io.BytesIO(), "PNG")
+        data = buffer.getvalue()
+    else:
+        # Masks are long runs, for which this is several times quicker than the default and as small.
+        png = imagecodecs.PNG
+        data = bytes(imagecodecs.png_encode(pixels, level=1, strategy=png.STRATEGY.RLE, filter=png.FILTER.UP))
     if dpi is None:
         return data
     density = chunk(b"pHYs", struct.pack(">IIB", *(round(one / 0.0254) for one in dpi), 1))

@@ -13,6 +13,7 @@ from entrolens.files.marks import MarksFiles
 from entrolens.files.results import MASK_FORMATS
 from entrolens.files.writing import failed_write, write_bytes
 
+_ONE_BIT = "one bit"  # in a stamp only where it is asked for, so that an earlier release's stamps still match
 _WHOLE_BATCH = ""  # in place of a source, for the tables of all objects and regions
 
 
@@ -104,6 +105,7 @@ class Journal:
         for source, entry in self._entries.items():
             stamp, inputs = entry["stamp"], entry.get("inputs", {})
             outputs = Outputs(*stamp[4:9]) if stamp[4:] and stamp[4] in MASK_FORMATS else PLAIN
+            outputs = replace(outputs, one_bit=_ONE_BIT in stamp)
             task = replace(
                 common,
                 source=Path(source),
@@ -220,7 +222,7 @@ def _name_of(written: str) -> str:
 
 def _stamp(task: Task) -> list[Any]:
     """Changes when the image, its truth, its marks, what is written or the user's own formula does."""
-    outputs = () if task.outputs == PLAIN else astuple(task.outputs)
+    outputs = () if task.outputs == PLAIN else astuple(task.outputs)[:5] + (_ONE_BIT,) * task.outputs.one_bit
     formula = [task.shipped.fingerprint] if task.shipped else []
     files = map(_file_stamp, (task.source, task.truth))
     return [*files, task.flip_truth, task.truth_on_paper, *outputs, *formula, *_marks_stamp(task)]

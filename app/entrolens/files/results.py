@@ -57,6 +57,16 @@ class Targets:
     outlines: Path | None = None
     keeps_columns: bool = False  # of a table that is there already, so that the same objects make the same file
     regions: Path | None = None  # the table of their counts
+    one_bit: bool = False
+
+
+def mask_pixels(result: Result | ColourResult, targets: Targets) -> Array:
+    """What the mask's file holds."""
+    if not targets.one_bit:
+        return picture(result, targets.black_on_white)
+    if result.classes > 2:
+        raise ValueError(f"one bit holds two classes, and this result has {result.classes}; choose an object class")
+    return result.mask() ^ targets.black_on_white
 
 
 class Saver(ExitStack):
@@ -87,7 +97,7 @@ class Saver(ExitStack):
         targets, image = self._targets, with_pixel_size(image, result.pixel_size)
         section = result.section  # a volume's rows are written with its first slice
         if targets.mask:
-            self._add_pixels(targets.mask, picture(result, targets.black_on_white), image)
+            self._add_pixels(targets.mask, mask_pixels(result, targets), image)
         if targets.labels:
             has_a_class = isinstance(result, Result) and result.object_class is not None
             self._add_pixels(targets.labels, result.labels() if has_a_class else result.shown(), image)

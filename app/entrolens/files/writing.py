@@ -61,7 +61,7 @@ def writing(
     check_target(path, overwrite or again, inputs)
     partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL}")
     try:
-        with partial.open("xb") as file:
+        with partial.open("x+b") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

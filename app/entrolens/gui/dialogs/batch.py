@@ -61,6 +61,9 @@ class BatchDialog(JobDialog):
         self.black_on_white = check_box(
             "Black on white", lambda on: session.show(black_on_white=on), "Write the object as black, as OCR expects"
         )
+        self.one_bit = check_box(
+            "1 bit", lambda on: session.show(one_bit=on), "Write 1-bit PNG or Group 4 TIFF, as OCR expects"
+        )
         self.objects, self.numbers = QCheckBox("A table of the objects"), QCheckBox("Label images")
         self.more = Fold("More", "Use saved marks, score against true masks, or replace files", lambda _: None)
         self.more.toggled.connect(self._unfold)
@@ -80,7 +83,7 @@ class BatchDialog(JobDialog):
         self.form.addRow("Settings", self._settings)
         self.form.addRow("Images", self.images)
         self.form.addRow("Output", self.output)
-        self.form.addRow("Masks as", row(self.format, self.channel, self.black_on_white, None))
+        self.form.addRow("Masks as", row(self.format, self.channel, self.black_on_white, self.one_bit, None))
         self.form.addRow("Also write", row(self.objects, self.numbers, None, self.more))
         for name, field in (("Marks", self.marks), ("True masks", self.masks), ("", self.flip), ("", self.overwrite)):
             self.form.addRow(name, field)
@@ -135,7 +138,8 @@ class BatchDialog(JobDialog):
         if images is None or output is None:
             raise ValueError("Choose a folder of images, and one for the output.")
         also = (self.objects.isChecked(), self.numbers.isChecked())
-        outputs = Outputs(self.format.value, self.session.look.black_on_white, *also, self.channel.value)
+        look = self.session.look
+        outputs = Outputs(self.format.value, look.black_on_white, *also, self.channel.value, look.one_bit)
         rest = (self.session.effective, self.masks.path, self.flip.isChecked(), self.overwrite.isChecked(), outputs)
         painted, saved, overwrite = painted_in(images, self.session.hints), self.marks.path, self.overwrite.isChecked()
 
@@ -233,6 +237,7 @@ class BatchDialog(JobDialog):
         if self.isVisible():
             self._settings.setText(described_whole(self.session.effective))
             set_checked(self.black_on_white, self.session.look.black_on_white)
+            set_checked(self.one_bit, self.session.look.one_bit)
 
     def _done(self, result: tuple[Report, BatchFolder]) -> None:
         report, folder = result

@@ -60,8 +60,11 @@ class Exporter(QObject):
 
     def save_result(self, analysis: Analysis) -> None:
         what = "fused" if analysis.fusion else "mask" if analysis.final.classes == 2 else "classes"
+        look = analysis.look
+        one_bit = look.one_bit and analysis.final.classes == 2
+        form = Targets(black_on_white=look.black_on_white, one_bit=one_bit)
         self._save_pages(
-            analysis, what, LOSSLESS, lambda path: Targets(mask=path, black_on_white=analysis.look.black_on_white)
+            analysis, what, (".png", *TIFF) if one_bit else LOSSLESS, lambda path: replace(form, mask=path)
         )
 
     def save_labels(self, analysis: Analysis) -> None:

@@ -113,6 +113,7 @@ def _file(parts: Parts) -> Menu:
             tip="Replace the open result's mask and its rows, and keep the marks",
         ),
         _look(parts, "black_on_white", "&Black on white", tip="Show and write the object as black, as OCR expects"),
+        _look(parts, "one_bit", "&1 bit a pixel", tip="Write masks as 1-bit PNG or Group 4 TIFF, as OCR expects"),
         None,
         export(
             "save-objects",

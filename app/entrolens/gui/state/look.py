@@ -34,6 +34,7 @@ class Look:
     opacity: float = 0.55
     errors: bool = True
     black_on_white: bool = False
+    one_bit: bool = False  # how masks are written
     auto_contrast: bool = True
     contrast: tuple[float, ...] | None = None  # by hand: the image's values to show as black and as white
     shuffled: bool = False
