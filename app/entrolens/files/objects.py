@@ -134,7 +134,9 @@ class Csv:
         if self._begun:
             self._file.write(self._encoded(rows).removeprefix(codecs.BOM_UTF8))
         else:
-            self._file.write(self._encoded([self._names, *rows]))
+            data = self._encoded([self._names, *rows])
+            needs_mark = not (data.startswith(codecs.BOM_UTF8) or _unit_of(table).isascii())  # for the rows to come
+            self._file.write(codecs.BOM_UTF8 * needs_mark + data)
         self._begun = True
 
     def close(self) -> None:
@@ -187,9 +189,12 @@ def table_of_objects(object_table: ObjectTable | VolumeTable, places: Places | N
     named = object_table.columns | (places.columns(object_table) if places else {})
     names, columns = list(named), [column.tolist() for column in named.values()]
     after = names.index("area" if "area" in names else "volume") + 1
-    unit = object_table.unit.replace("µ", "u").replace("Å", "angstrom")  # ASCII needs no byte-order mark
     yield [*names[:after], "unit", *names[after:]]
-    yield from zip(*columns[:after], repeat(unit), *columns[after:], strict=False)
+    yield from zip(*columns[:after], repeat(_unit_of(object_table)), *columns[after:], strict=False)
+
+
+def _unit_of(table: ObjectTable | VolumeTable) -> str:
+    return table.unit.replace("µ", "u").replace("Å", "angstrom")  # ASCII needs no byte-order mark
 
 
 def join_tables(tables: Mapping[str, Path], target: Path) -> None:
@@ -199,14 +204,17 @@ def join_tables(tables: Mapping[str, Path], target: Path) -> None:
         return path.open(encoding="utf-8-sig", newline="")
 
     names = dict.fromkeys(("file", "page"))
+    is_ascii = all(map(str.isascii, tables))
     for path in tables.values():
         with reading(path) as table:
             names |= dict.fromkeys(next(csv.reader(table), ()))
+        with path.open("rb") as file:
+            is_ascii &= file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8
     if colours := [name for name in (f"mean_{colour}" for colour in RGB) if name in names]:
         # They keep their place, whichever file first had them.
         names = dict.fromkeys([*list(names)[: list(names).index("touches_edge") + 1], *colours, *names])
     with writing(target, overwrite=True) as joined:
-        joined.write(codecs.BOM_UTF8 * (not all(map(str.isascii, tables))) + encode_csv([list(names)]))
+        joined.write(codecs.BOM_UTF8 * (not is_ascii) + encode_csv([list(names)]))
         for file, path in tables.items():
             with reading(path) as table:
                 rows = ([file, *map(row.get, list(names)[1:])] for row in csv.DictReader(table))
