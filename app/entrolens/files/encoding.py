@@ -71,7 +71,7 @@ class TiffPages:
         self._is_big = False
 
     def add(self, pixels: Array, calibration: Calibration) -> None:
-        options = self._tags(pixels, calibration) | {"compression": "zlib", "metadata": None}
+        options: dict[str, Any] = self._tags(pixels, calibration) | {"compression": "zlib", "metadata": None}
         self._make_room(pixels.nbytes)
         if pixels.dtype == bool:
             options |= {"photometric": "miniswhite", "rowsperstrip": len(pixels)}

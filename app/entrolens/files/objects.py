@@ -208,8 +208,8 @@ def join_tables(tables: Mapping[str, Path], target: Path) -> None:
     for path in tables.values():
         with reading(path) as table:
             names |= dict.fromkeys(next(csv.reader(table), ()))
-        with path.open("rb") as file:
-            is_ascii &= file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8
+        with path.open("rb") as raw:
+            is_ascii &= raw.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8
     if colours := [name for name in (f"mean_{colour}" for colour in RGB) if name in names]:
         # They keep their place, whichever file first had them.
         names = dict.fromkeys([*list(names)[: list(names).index("touches_edge") + 1], *colours, *names])
