@@ -201,5 +201,6 @@ def _was_written(task: Task, target: Path, pixels: Array) -> bool:
     if is_one_bit_png(target) != task.outputs.one_bit:
         return False
     stored = stored > 0 if task.outputs.one_bit else stored
-    slack = _ROUNDING_SHARE if task.settings.prepares and not task.marks.paths else 0  # a touch-up may be as small
+    may_be_real = task.marks.paths or task.shipped  # a touch-up, or an edit of a plug-in, may change as little
+    slack = _ROUNDING_SHARE if task.settings.prepares and not may_be_real else 0
     return stored.shape == pixels.shape and bool((stored != pixels).mean() <= slack)

@@ -1,25 +1,16 @@
 """Plug-ins: Python files of the user's own criteria. Only a path that the user names may reach `read_plugin`."""
 
-import hashlib
-import re
 import runpy
-import sysconfig
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
-
-import numpy as np
 
 from entrolens.core.choosing.method import Method
 from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.core.criteria import collected
 from entrolens.core.methods import REGISTRY
-
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+from entrolens.files.fingerprint import fingerprint
 
 
 def read_plugin(path: Path) -> list[Method]:
@@ -59,9 +50,7 @@ class Shipped:
     def of(cls, id: str) -> "Shipped | None":
         if (written := (method := REGISTRY[id]).user_criterion) is None:
             return None
-        return cls(
-            method, hashlib.sha256("\0".join(_parts(written.function, set())).encode(errors="replace")).hexdigest()
-        )
+        return cls(method, fingerprint(written.function))
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
@@ -69,39 +58,7 @@ class Shipped:
         return _arrived, (cloudpickle.dumps(self.method), self.fingerprint)
 
 
-def _arrived(packed: bytes, fingerprint: str) -> Shipped:
+def _arrived(packed: bytes, digest: str) -> Shipped:
     import cloudpickle
 
-    return Shipped(cloudpickle.loads(packed), fingerprint)
-
-
-def _parts(thing: Any, met: set[int]) -> Iterator[str]:
-    """A function's code, and the values and functions that it names; not its comments or its place in the file."""
-    inner: list[Any] = []
-    if isinstance(thing, FunctionType) and not thing.__code__.co_filename.startswith(_LIBRARIES):
-        if id(thing) not in met:
-            met.add(id(thing))
-            named = [thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__]
-            inner = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *(thing.__closure__ or ()), *named]
-    elif isinstance(thing, CellType):
-        with suppress(ValueError):  # it has no value yet
-            inner = [thing.cell_contents]
-    elif callable(thing) and hasattr(thing, "__wrapped__"):
-        inner = [thing.__wrapped__]
-    elif isinstance(thing, CodeType):
-        inner = [thing.co_code, *thing.co_names, *thing.co_consts]
-    elif isinstance(thing, partial):
-        inner = [thing.func, *thing.args, thing.keywords]
-    elif isinstance(thing, np.ndarray):
-        inner = [thing.tobytes()]
-    else:
-        yield thing.__name__ if isinstance(thing, ModuleType) else re.sub(" at 0x[0-9a-fA-F]+", "", repr(thing))
-    for one in inner:
-        yield from _parts(one, met)
-
-
-def _names(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
-    ]
+    return Shipped(cloudpickle.loads(packed), digest)

@@ -1,0 +1,113 @@
+"""A digest of a user's formula, which changes with anything that the formula reads."""
+
+import hashlib
+import re
+import secrets
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, cast
+
+import numpy as np
+
+import entrolens.core
+
+_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), *entrolens.core.__path__)
+# What Python keeps in a class or a module about itself.
+_BOOKKEEPING = re.compile(
+    r"__(?:doc|dict|weakref|module|firstlineno|builtins|spec|loader|file|cached|path)__|_abc_impl"
+)
+
+
+def fingerprint(function: Any) -> str:
+    try:
+        return hashlib.sha256("\0".join(_parts(function, {})).encode(errors="replace")).hexdigest()
+    except RecursionError:  # what cannot be followed to its end may have changed
+        return secrets.token_hex()
+
+
+def _parts(thing: Any, met: dict[int, Any]) -> Iterator[str]:
+    """Its code, and the values and functions that it names; not its comments or its place in the file."""
+    if (inner := _inside(thing)) is None:
+        yield thing.__name__ if isinstance(thing, ModuleType) else re.sub(" at 0x[0-9a-fA-F]+", "", repr(thing))
+    elif id(thing) in met:
+        yield f"as part {list(met).index(id(thing))}"
+    else:
+        met[id(thing)] = thing  # held, so that its id is not used again
+        for one in inner:
+            yield from _parts(one, met)
+
+
+def _inside(thing: Any) -> Iterable[Any] | None:
+    """What it is made of, or None if its repr says all."""
+    match thing:
+        case FunctionType() if _is_the_users(thing.__code__.co_filename):
+            named = [thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__]
+            held = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *(thing.__closure__ or ())]
+            return [*held, *named, *vars(thing).values()]
+        case CellType():
+            with suppress(ValueError):  # it has no value yet
+                return [thing.cell_contents]
+            return []
+        case CodeType():
+            return [thing.co_code, *thing.co_names, *thing.co_consts]
+        case MethodType():
+            return [thing.__func__, thing.__self__]
+        case partial():
+            return [thing.func, *thing.args, thing.keywords]
+        case property():
+            return [thing.fget]
+        case np.ndarray():
+            return [thing.tolist()] if thing.dtype == object else [str(thing.dtype), thing.shape, thing.tobytes()]
+        case Mapping() if thing:
+            return [one for pair in thing.items() for one in pair]
+        case list() | tuple() if thing:
+            return [f"{type(thing).__name__} of {len(thing)}", *thing]
+        case set() | frozenset():
+            return sorted(map(fingerprint, thing))  # their order differs from run to run
+        case ModuleType():
+            return _members(thing) if _is_the_users(getattr(thing, "__file__", None)) else None
+        case type():
+            return [thing.__name__, *thing.__bases__, *_members(thing)] if _is_the_users_class(thing) else None
+    if hasattr(type(thing), "__wrapped__") or "__wrapped__" in getattr(thing, "__dict__", ()):
+        return [cast(Any, thing).__wrapped__]
+    if isinstance(thing, FunctionType):  # a library's, which may hold one of the user's
+        return [thing.__qualname__, *thing.__closure__] if thing.__closure__ else None
+    if _is_the_users_class(type(thing)) or (getattr(thing, "__dict__", None) and not _belongs_to_a_library(thing)):
+        slots = [getattr(thing, name, None) for kind in type(thing).__mro__ for name in vars(kind).get("__slots__", ())]
+        return [type(thing), *_members(thing), *slots]
+    return None
+
+
+def _belongs_to_a_library(thing: Any) -> bool:
+    """Such as scipy.stats.norm or a logger, whose state is no part of a formula."""
+    package = type(thing).__module__
+    return package in ("logging", "threading") or any(
+        one is thing for one in getattr(sys.modules.get(package), "__dict__", {}).values()
+    )
+
+
+def _members(thing: Any) -> list[Any]:
+    return [
+        one for pair in getattr(thing, "__dict__", {}).items() if not _BOOKKEEPING.fullmatch(pair[0]) for one in pair
+    ]
+
+
+def _is_the_users(file: str | None) -> bool:
+    return file is not None and not file.startswith((*_LIBRARIES, "<frozen"))
+
+
+def _is_the_users_class(kind: type) -> bool:
+    """A plug-in's module is gone once its file has run, and a notebook's has no file."""
+    module = sys.modules.get(kind.__module__)
+    return module is None or kind.__module__ == "__main__" or _is_the_users(getattr(module, "__file__", None))
+
+
+def _names(code: CodeType) -> list[str]:
+    return [
+        *code.co_names,
+        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
+    ]
