@@ -52,7 +52,7 @@ def test_a_recipe_survives_an_editor(tmp_path, encoding, settings):
     ("text", "cause"),
     [
         ('{"version": 1, "flaten": 3}', "'flaten'"), ('{"version": 2, "new": 1}', "version 2"), ('{"q": 1}', "version"),
-        ('{"version": 1, "q": "0.5"}', "q must"), ('{"version": 1,\n}', "line [12]"), ("[]", "object"), ("", "empty"),
+        ('{"version": 1, "q": "half"}', "q must"), ('{"version": 1,\n,}', "line [12]"), ("[]", "object"), ("", "empty"),
         ('{"version": 1, "q": 1, "q": 2}', "twice"), ('{"version": 1, "self": 1}', "'self'"),
         ('{"version": 1, "method": null}', "method"),
     ],
@@ -81,3 +81,12 @@ def test_recipe_command_and_python_give_the_same_result(tmp_path, monkeypatch, c
     call = entrolens.threshold_colour if settings.fuse else entrolens.threshold
     image = coffee[..., 0] if settings.as_pages else coffee
     assert np.array_equal(call(image, **entrolens.read_recipe("r.json")).mask(), names["result"].mask())
+
+
+def test_comments_a_last_comma_and_quoted_numbers_are_read(tmp_path):
+    (tmp_path / "r.json").write_text(
+        '// for scans\n{"version": "1", /* tuned,\n "by": eye */ "method": "tsallis", "q": "0,5", # lower is bolder\n'
+        '"dark": "true", "value_range": ["3", 200,], "pixel_size": "1 um",\n}'
+    )
+    expected = {"method": "tsallis", "q": 0.5, "dark": True, "value_range": (3, 200), "pixel_size": "1 um"}
+    assert entrolens.read_recipe(tmp_path / "r.json") == expected

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from entrolens.core.settings import DEFAULTS, Settings
+from entrolens.core.settings import DECLARED, DEFAULTS, Settings
+from entrolens.core.settings.kinds import Choice, Text
 from entrolens.files.text import check_version, read_json
-from entrolens.files.typed import StrPath, typed_path
+from entrolens.files.typed import StrPath, typed_number, typed_path
 
 VERSION = 1
 
@@ -20,8 +21,23 @@ def encode_recipe(settings: Settings) -> bytes:
 
 def settings_from(entries: Mapping[str, Any]) -> Settings:
     """A recipe's entries as settings. Those left out keep their defaults."""
+    entries = {name: _unquoted(name, value) for name, value in entries.items()}
     check_version(entries.get("version"), VERSION)
     return DEFAULTS.changed(**{name: value for name, value in entries.items() if name != "version"})
+
+
+def _unquoted(name: str, value: Any) -> Any:
+    """A number or a switch that was typed in quotes. Anything else is left for its setting to judge."""
+    if name in DECLARED and isinstance(DECLARED[name].kind, Text | Choice):
+        return value
+    if isinstance(value, list):
+        return [_unquoted(name, one) for one in value]
+    if not isinstance(value, str):
+        return value
+    try:
+        return typed_number(value)
+    except ValueError:
+        return {"true": True, "false": False, "null": None}.get(value.strip().lower(), value)
 
 
 def load_recipe(path: Path) -> Settings:

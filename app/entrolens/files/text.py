@@ -9,8 +9,11 @@ from typing import Any
 from entrolens.files.typed import typed_number
 
 _LARGEST = 1 << 22
-# After a key, 0,5 can only be a number, since 5 is no key. Strings are matched too, so that they are skipped.
-_DECIMAL_COMMA = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|(?<=:)[ \t]*+-?\d++,\d++')
+_STRING = r'"(?:[^"\\\n]|\\.)*+"?'  # each pattern matches strings too, so that they are skipped
+_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*+[]}}])")
+# After a key, 0,5 can only be a number, since 5 is no key.
+_DECIMAL_COMMA = re.compile(rf"{_STRING}|(?<=:)[ \t]*+-?\d++,\d++")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +48,9 @@ def read_text(path: Path) -> str:
 
 def read_json(path: Path) -> dict[str, Any]:
     try:
-        value = json.loads(_DECIMAL_COMMA.sub(_with_a_point, read_text(path)), object_pairs_hook=_without_repeats)
+        text = _COMMENT.sub(_blanked, read_text(path))
+        text = _DECIMAL_COMMA.sub(_with_a_point, _LAST_COMMA.sub(_blanked, text))
+        value = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not JSON at line {error.lineno}, column {error.colno} ({error.msg})") from error
     except RecursionError as error:
@@ -60,6 +65,11 @@ def check_version(found: Any, newest: int) -> None:
         raise ValueError(f"its 'version' must be a whole number such as {newest}, not {found!r}")
     if found > newest:
         raise ValueError(f"it has format version {found}, and this release reads up to {newest}; update Entrolens")
+
+
+def _blanked(match: re.Match[str]) -> str:
+    """With spaces, so that an error's line and column stay true."""
+    return match[0] if match[0][0] == '"' else re.sub(".", " ", match[0])
 
 
 def _with_a_point(match: re.Match[str]) -> str:
