@@ -1,4 +1,4 @@
-"""Tables for LaTeX, which need no package."""
+"""Tables for LaTeX, which need no package unless their names do."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -10,13 +10,34 @@ _ESCAPES = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\texttt{\char34}", "∞": r"$\infty$", "–": "--",
 }  # fmt: skip
+_PLAIN_LETTERS = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿ"  # that LaTeX's default font has
 
 
 def encode_latex(rows: Sequence[Sequence[str]], alignment: str, comment: str) -> bytes:
     """The first row is the heading."""
     heading, *body = (" & ".join(map(as_text, row)) + r" \\" for row in rows)
-    lines = [f"% {comment}", rf"\begin{{tabular}}{{{alignment}}}", r"\hline", heading, r"\hline", *body, r"\hline"]
+    lines = [
+        f"% {comment}",
+        *_needs("".join((heading, *body))),
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\hline",
+        heading,
+        r"\hline",
+        *body,
+        r"\hline",
+    ]
     return "\n".join([*lines, r"\end{tabular}", ""]).encode()
+
+
+def _needs(text: str) -> list[str]:
+    """Comments for the letters that plain pdflatex stops at."""
+    foreign = "".join(dict.fromkeys(sign for sign in text if not sign.isascii() and sign not in _PLAIN_LETTERS))
+    if not foreign:
+        return []
+    return [
+        f"% Plain pdflatex may not set these characters: {foreign}",
+        r"% Compile with xelatex or lualatex, after \usepackage{fontspec} and \setmainfont with a font that has them.",
+    ]
 
 
 def as_text(text: str) -> str:

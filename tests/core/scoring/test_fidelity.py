@@ -10,7 +10,7 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import entrolens
 from entrolens.cli.main import main
-from entrolens.files.latex import as_text
+from entrolens.files.latex import as_text, encode_latex
 from tests.support import save
 
 WANG = {"gaussian_weights": True, "use_sample_covariance": False}
@@ -70,3 +70,8 @@ def test_the_table_keeps_users_text_as_text(camera, tmp_path, capsys):
 
 def test_latex_text_has_no_line_break_or_ligature():
     assert as_text("a\n\nb--λ^") == r"a  b{-}{-}$\lambda$\textasciicircum{}"
+
+
+def test_latex_says_what_names_in_other_letters_need():
+    plain, foreign = (encode_latex([["Image"], [name]], "l", "").decode() for name in ("café α", "клетка"))
+    assert "fontspec" not in plain and "fontspec" in foreign and "characters: клета\n" in foreign
