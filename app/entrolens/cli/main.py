@@ -1,8 +1,6 @@
 """The `entrolens` command. Exit status: 0 done, 1 a file failed, 2 wrong usage."""
 
 import argparse
-import io
-import os
 import re
 import sys
 from collections.abc import Sequence
@@ -11,6 +9,7 @@ from typing import NoReturn
 from entrolens import __version__
 from entrolens.cli import batch, compare, flags, methods, suggest, table, threshold, tune, window
 from entrolens.cli.output import complain
+from entrolens.cli.streams import standard_streams
 from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.files.plugins import install, read_plugin
 
@@ -43,10 +42,12 @@ def _load_plugins(words: Sequence[str]) -> list[UserCodeError]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack α, or a file name's script
-    words = [f" {word}" if re.fullmatch(r"-\d*,\d+", word) else word for word in words]  # or it is taken for a flag
+    with standard_streams():
+        return _run(sys.argv[1:] if arguments is None else arguments)
+
+
+def _run(typed: Sequence[str]) -> int:
+    words = [f" {word}" if re.fullmatch(r"-\d*,\d+", word) else word for word in typed]  # or it is taken for a flag
     first = 0
     while first < len(words) and words[first].partition("=")[0] == "--plugin":
         first += 1 if "=" in words[first] else 2
@@ -72,10 +73,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status = command.run(parser.parse_intermixed_args(words))
         except ValueError as error:
             raise (faults[0] if faults else error) from None
-        print(end="", flush=True)  # with no console there is no sys.stdout
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
-        return 0
+        finally:  # also after --help
+            print(end="", flush=True)  # with no console there is no sys.stdout
     except (OSError, ValueError) as error:
         complain(error)
         return 1 if isinstance(error, OSError) else 2
