@@ -6,11 +6,12 @@ from hypothesis import settings
 import entrolens
 from entrolens.core.methods import REGISTRY
 from entrolens.files.bundled import samples
-from entrolens.gui.startup.display import check_display
+from entrolens.gui.startup.display import check_display, go_offscreen
 from tests.support import shared_data
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which already fill the cores
-os.environ |= {"QT_QPA_PLATFORM": "offscreen", "PYTEST_QT_API": "pyside6"}
+os.environ["PYTEST_QT_API"] = "pyside6"
+go_offscreen()
 try:
     check_display()
 except OSError as problem:
@@ -32,6 +33,13 @@ def pytest_collection_modifyitems(items):
 def pytest_terminal_summary(terminalreporter):
     if LEFT_OUT:
         terminalreporter.write_line(LEFT_OUT, yellow=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_test_touches_the_real_preferences(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ENTROLENS_CONFIG_DIR", str(tmp_path_factory.mktemp("preferences")))
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -42,7 +42,7 @@ main(["--size", "1280x720"])
 
 def main():
     with xvfb() if has_xvfb() else nullcontext(os.environ) as environment, tempfile.TemporaryDirectory() as folder:
-        Bench(environment | {"XDG_CONFIG_HOME": folder}, Path(folder)).report()
+        Bench(environment | {"ENTROLENS_CONFIG_DIR": folder}, Path(folder)).report()
 
 
 class Bench:

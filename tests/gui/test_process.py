@@ -20,7 +20,6 @@ from tests.support import has_xvfb, load, xvfb
 
 ROOT = Path(__file__).parents[2]
 ENTROLENS = [sys.executable, "-m", "entrolens"]
-HEADLESS = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and name != "QT_QPA_PLATFORM"}
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
 needs_xvfb = pytest.mark.skipif(not has_xvfb(), reason="Xvfb is not installed")
 
@@ -35,10 +34,14 @@ sys.exit(main(sys.argv[1:]))
 """
 
 
+def headless():
+    return {name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_QPA" not in name}
+
+
 @needs_xvfb
 def test_the_real_window_starts_and_exits_cleanly(tmp_path):
     with xvfb() as environment:
-        environment |= {"PYTHONMALLOC": "debug", "XDG_CONFIG_HOME": str(tmp_path)}
+        environment |= {"PYTHONMALLOC": "debug", "ENTROLENS_CONFIG_DIR": "", "XDG_CONFIG_HOME": str(tmp_path)}
         command = [sys.executable, "-c", ANNOUNCING, samples()["text"].path, "-m", "kapur"]
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
             assert "t = 94\n" in iter(process.stdout.readline, "")
@@ -47,9 +50,8 @@ def test_the_real_window_starts_and_exits_cleanly(tmp_path):
     assert [path.name for path in (tmp_path / "entrolens").iterdir()] == ["preferences.json"]  # and no log
 
 
-@needs_xvfb
 def test_a_random_user_does_no_harm():
-    with xvfb() as environment:
+    with xvfb() if has_xvfb() else nullcontext(os.environ) as environment:
         command = [sys.executable, "-m", "tests.gui.random_user", "1", "250"]
         run = subprocess.run(
             command, env=environment | {"PYTHONMALLOC": "debug"}, cwd=ROOT, capture_output=True, text=True
@@ -68,7 +70,7 @@ def share_tinted(picture):
 @pytest.mark.parametrize(("view", "scale"), [("explore", 2), ("compare", 1), ("colour", 1), ("lab", 1)])
 def test_a_screenshot_needs_no_display_and_fits_1280_by_720(tmp_path, coffee, view, scale):
     words = [samples()["coffee"].path, "--screenshot", tmp_path / "s.png", "--view", view, "--size", "1280x720"]
-    run = subprocess.run([*ENTROLENS, *words], env=HEADLESS | {"QT_SCALE_FACTOR": str(scale)}, capture_output=True)
+    run = subprocess.run([*ENTROLENS, *words], env=headless() | {"QT_SCALE_FACTOR": str(scale)}, capture_output=True)
     picture = load(tmp_path / "s.png")
     assert run.returncode == 0 and picture.shape[:2] == (720 * scale, 1280 * scale)
     if view == "explore":  # it shows an overlay
@@ -85,7 +87,7 @@ def test_no_screenshot_of_an_unreadable_file(tmp_path):
 
 @linux
 def test_a_missing_display_is_explained():
-    run = subprocess.run(ENTROLENS, env=HEADLESS, capture_output=True, text=True)
+    run = subprocess.run(ENTROLENS, env=headless(), capture_output=True, text=True)
     assert run.returncode == 1 and run.stderr.count("\n") == 1 and "--screenshot" in run.stderr
 
 
@@ -125,8 +127,9 @@ sys.stdout = sys.stderr = None
 QApplication.exec = staticmethod(run)
 sys.exit(main([]))
 """
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(tmp_path)}
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "ENTROLENS_CONFIG_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", code, samples()["coffee"].path], env=environment, check=True)
+    assert "coffee.png" in (tmp_path / "preferences.json").read_text()
 
 
 def test_whole_jobs_by_clicks_and_keys():

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -41,7 +42,8 @@ class Application(QApplication):
 
 def run(start: Start) -> int:
     _application()
-    folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
+    usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)
+    folder = Path(os.environ.get("ENTROLENS_CONFIG_DIR") or usual)
     with (
         _logging_to(folder / "entrolens.log"),
         running(start, Preferences(folder / "preferences.json")) as window,

@@ -29,6 +29,12 @@ _FOR_X11 = {
 _WITHOUT = "Without one, use --screenshot OUT.png or the commands that `entrolens --help` lists."
 
 
+def go_offscreen() -> None:
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if os.name == "nt":  # that platform looks for no fonts by itself there
+        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", ""), "Fonts")))
+
+
 def check_display() -> None:
     """Raise an OSError that says what to install or do."""
     if sys.platform != "linux":

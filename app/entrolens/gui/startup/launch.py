@@ -3,15 +3,13 @@
 import os
 from pathlib import Path
 
-from entrolens.gui.startup.display import check_display
+from entrolens.gui.startup.display import check_display, go_offscreen
 from entrolens.gui.state.values import Start
 
 
 def launch(start: Start, screenshot: Path | None = None) -> int:
     if screenshot is not None:
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        if os.name == "nt":  # that platform looks for no fonts by itself there
-            os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", ""), "Fonts")))
+        go_offscreen()
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     check_display()
     from entrolens.gui.startup import application
