@@ -128,8 +128,8 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         choices=(*MASK_FORMATS, "tif"),
         default="png",
-        metavar="png|tiff",
-        help="tiff writes all of a stack's pages as one file",
+        metavar="png|tiff|nifti",
+        help="tiff writes all of a stack's pages as one file, and so does nifti for a NIfTI source",
     )
     parser.add_argument("--stack-channel", type=int, metavar="N", help="take only this channel of a hyperstack, from 0")
     parser.add_argument("--black-on-white", action="store_true", help="write the object as black, as OCR expects")

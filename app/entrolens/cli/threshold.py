@@ -17,7 +17,7 @@ from entrolens.core.pixels.image import Image
 from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.settings import Settings
 from entrolens.files.batch_file import Outputs
-from entrolens.files.encoding import TIFF, Layout, check_lossless
+from entrolens.files.encoding import TIFF, Layout, check_lossless, is_nifti
 from entrolens.files.marks import MarksFiles, load_marks, name_and_page
 from entrolens.files.reading import ImageError, ImageFile
 from entrolens.files.results import Pipelines, Saver, Targets
@@ -57,11 +57,12 @@ def run(arguments: argparse.Namespace) -> int:
         [*filter(None, (arguments.file, arguments.truth, arguments.marks, arguments.recipe))],
     )
     outputs = Outputs(arguments.mask_format, stack_channel=arguments.stack_channel).checked()
-    whole = outputs.mask_format == "tiff" or outputs.stack_channel is not None or settings.volume
+    whole = outputs.mask_format != "png" or outputs.stack_channel is not None or settings.volume
+    whole |= is_nifti(arguments.output) or is_nifti(arguments.object_numbers)
     targets = _targets(arguments, outputs, inputs)
     if whole and arguments.page:
         raise ValueError(
-            "--page takes one page, and --volume, --mask-format tiff and --stack-channel take all; give one"
+            "--page takes one page, and --volume, NIfTI, --mask-format tiff and --stack-channel take all; give one"
         )
     file = ImageFile(arguments.file, settings.as_pages)
     layout = Layout.of(file.axes, outputs.stack_channel) if whole else Layout([arguments.page])
@@ -97,11 +98,13 @@ def _targets(arguments: argparse.Namespace, outputs: Outputs, inputs: list[Path]
         raise ValueError("--labels writes numbers, and --one-bit black and white; give one of them")
     if output and outputs.mask_format == "tiff" and output.suffix.lower() not in TIFF:
         raise ValueError(f"--mask-format tiff needs a name that ends in .tif, not {output.name}")
+    if output and outputs.mask_format == "nifti" and not is_nifti(output):
+        raise ValueError(f"--mask-format nifti needs a name that ends in .nii or .nii.gz, not {output.name}")
     paths = [*filter(None, (output, numbers, arguments.objects, arguments.outlines, arguments.region_table))]
     if len({path.resolve() for path in paths}) < len(paths):
         raise ValueError("each output needs a file of its own")
     for path in paths:
-        if path in (output, numbers):
+        if path in (output, numbers) and not is_nifti(path):
             check_lossless(path)
         check_target(path, arguments.overwrite, inputs)
     mask, labels = (None, output) if arguments.labels else (output, None)

@@ -26,6 +26,7 @@ from entrolens.files.batch_file import (
 )
 from entrolens.files.batch_tables import RESULTS, SEPARATION, write_results, write_tables
 from entrolens.files.folders import Sources, expand, name_key, passed_over, paths_of
+from entrolens.files.formats.known import stem_of
 from entrolens.files.journal import Journal, source_key
 from entrolens.files.marks import MarksFiles
 from entrolens.files.marks_pairing import MarksPairing, pair_marks
@@ -234,15 +235,17 @@ def _tasks(
 def _names(files: Sequence[Path], journal: Journal) -> Iterator[str]:
     """A mask's name for each file: its stem, or where that is taken, the stem with its ending or a number."""
     earlier = journal.names()
-    stems = Counter(name_key(file.stem) for file in files)
+    stems = Counter(name_key(stem_of(file)) for file in files)
     taken = {name_key(name) for name in earlier.values()}
     for file in files:
         name = earlier.get(source_key(file))
         if name is None:
-            name, number = file.stem, 1
+            name, number = stem_of(file), 1
             while name_key(name) in taken or (number > 1 and name_key(name) in stems):
                 number += 1
-                name = f"{file.stem}-{file.suffix[1:]}" if number == 2 and file.suffix else f"{file.stem}-{number}"
+                name = (
+                    f"{stem_of(file)}-{file.suffix[1:]}" if number == 2 and file.suffix else f"{stem_of(file)}-{number}"
+                )
             taken.add(name_key(name))
         yield name
 

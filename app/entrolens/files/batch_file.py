@@ -18,6 +18,7 @@ from entrolens.core.scoring.scores import METRICS, Truth
 from entrolens.core.search.doubt import separation
 from entrolens.core.settings import Settings
 from entrolens.files.encoding import Layout, encode_image, is_one_bit_png
+from entrolens.files.formats.known import stem_of
 from entrolens.files.formats.stack import MOST_PAGES
 from entrolens.files.marks import MarksFiles, load_marks
 from entrolens.files.plugins import Shipped
@@ -70,7 +71,7 @@ class Outputs:
 
     @property
     def suffix(self) -> str:
-        return ".tif" if self.mask_format == "tiff" else ".png"
+        return {"tiff": ".tif", "nifti": ".nii.gz"}.get(self.mask_format, ".png")
 
 
 PLAIN = Outputs()
@@ -95,11 +96,16 @@ class Task:
     marks: MarksFiles = _NO_MARKS
 
     @property
+    def name(self) -> str:
+        """Of its results."""
+        return stem_of(self.target)
+
+    @property
     def targets(self) -> Targets:
         """The files that hold all its pages."""
-        outputs, folder, name = self.outputs, self.target.parent / OBJECTS, self.target.stem
+        outputs, folder, name = self.outputs, self.target.parent / OBJECTS, self.name
         return Targets(
-            mask=self.target if outputs.mask_format == "tiff" else None,
+            mask=self.target if outputs.mask_format != "png" else None,
             table=folder / f"{name}.csv" if outputs.objects else None,
             numbers=folder / f"{name}.tif" if outputs.object_numbers else None,
             black_on_white=outputs.black_on_white,

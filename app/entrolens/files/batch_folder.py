@@ -108,7 +108,7 @@ class BatchFolder:
     def _with_marks(self, entry: Entry, marks: Marks | None) -> tuple[Task, Path]:
         """Marks that the user gave from elsewhere are inputs, so the new ones go beside the results."""
         task, image = entry.task, ImageFile(entry.task.source, self.settings.as_pages)
-        path = self.path / MARKS / f"{task.target.stem}-{marks_ending(entry.page)}.png"
+        path = self.path / MARKS / f"{task.name}-{marks_ending(entry.page)}.png"
         given = MarksFiles([one for one in task.marks.paths if one.is_file()])
         earlier = given.pages(image.pages).get(entry.page)
         if earlier is not None and ImageFile(earlier).pages > 1:

@@ -15,9 +15,11 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
+from entrolens.files.formats.known import ending_of
 from entrolens.files.formats.stack import CHANNEL, WAVELENGTH, Axis
 
 TIFF = (".tif", ".tiff")
+NIFTI = (".nii.gz", ".nii")
 LOSSLESS = (".png", *TIFF, ".bmp", ".pgm", ".ppm", ".pnm", ".npy")
 _TIFF_UNITS = {"inch": 2, "cm": 3}
 _BIT_DEPTH, _AFTER_THE_HEADER = 24, 33  # places in a PNG file
@@ -181,6 +183,10 @@ def check_one_bit(path: Path) -> None:
 def is_one_bit_png(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(_BIT_DEPTH + 1)[_BIT_DEPTH:] == b"\x01"
+
+
+def is_nifti(path: Path | None) -> bool:
+    return path is not None and ending_of(path) in NIFTI
 
 
 def check_lossless(path: Path) -> str:

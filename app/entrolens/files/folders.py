@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from entrolens.files.formats.known import DICOM, FORMATS, HEAD, recognised
+from entrolens.files.formats.known import DICOM, FORMATS, HEAD, ending_of, recognised
 from entrolens.files.formats.stack import Unreadable
 from entrolens.files.typed import StrPath, matching
 
@@ -77,7 +77,7 @@ def _visible(folder: Path) -> list[Path]:
 
 
 def _is_image(path: Path) -> bool:
-    kind = BY_SUFFIX.get(path.suffix.lower())
+    kind = BY_SUFFIX.get(ending_of(path))
     # Scanners name DICOM files by number.
     if kind is None and not path.suffix[1:].isalpha() and re.match(DICOM.signature, _head(path), re.DOTALL):
         kind = DICOM

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task
+from entrolens.files.formats.known import stem_of
 from entrolens.files.leftovers import Written, as_written, remove
 from entrolens.files.marks import MarksFiles
 from entrolens.files.results import MASK_FORMATS
@@ -52,7 +53,7 @@ class Journal:
     def remove_earlier(self, tasks: Sequence[Task], inputs: Collection[object]) -> None:
         """After `clear`: the joined tables, and what was written for these images or under their names."""
         sources = {_WHOLE_BATCH, *(source_key(task.source) for task in tasks)}
-        names = {task.target.stem for task in tasks}
+        names = {task.name for task in tasks}
         for source, written in list(self._unlisted.items()):
             if source in sources or not names.isdisjoint(map(_name_of, written)):
                 remove(self._path.parent, written, inputs)
@@ -147,7 +148,7 @@ class Journal:
             touched_up = earlier.get("touched_up")
         entry = {
             "source": source_key(task.source),
-            "name": task.target.stem,
+            "name": task.name,
             "stamp": _stamp(task),
             "written_with": self._written_with(task, rows),
             "rows": rows,
@@ -217,7 +218,7 @@ def _of_an_earlier_release(entry: dict[str, Any]) -> Written:
 def _name_of(written: str) -> str:
     """The name of an image's results, from the path of one of them."""
     path = Path(written)
-    return path.parent.name.removesuffix("-pages") if path.parent.name.endswith("-pages") else path.stem
+    return path.parent.name.removesuffix("-pages") if path.parent.name.endswith("-pages") else stem_of(path)
 
 
 def _stamp(task: Task) -> list[Any]:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.joining import Joiner, MarksOf
@@ -14,16 +16,20 @@ from entrolens.core.masks.joined import Section, VolumeTable, label_type
 from entrolens.core.masks.objects import ObjectTable, region_rows
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
+from entrolens.core.pixels.calibration import Calibration
 from entrolens.core.pixels.image import Image, origin_of, with_pixel_size
 from entrolens.core.settings import Settings
-from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
+from entrolens.files.encoding import TIFF, Layout, TiffPages, check_one_bit, encode_image, is_nifti
 from entrolens.files.formats.stack import Axis
 from entrolens.files.objects import Csv, ObjectWriter, outline_writer, table_writer, writer_like
 from entrolens.files.places import Places
 from entrolens.files.reading import ImageFile
 from entrolens.files.writing import encode_csv
 
-MASK_FORMATS = ("png", "tiff")
+if TYPE_CHECKING:
+    from entrolens.files.formats.nifti import NiftiPages
+
+MASK_FORMATS = ("png", "tiff", "nifti")
 
 
 class Pipelines:
@@ -62,6 +68,8 @@ class Targets:
 
 def mask_pixels(result: Result | ColourResult, targets: Targets) -> Array:
     """What the mask's file holds."""
+    if is_nifti(targets.mask) and not targets.one_bit:  # its programs expect 0 and 1
+        return result.shown() ^ np.uint8(targets.black_on_white and result.classes == 2)
     if not targets.one_bit:
         return picture(result, targets.black_on_white)
     if result.classes > 2:
@@ -82,7 +90,7 @@ class Saver(ExitStack):
         """With the source's `axes`, objects are placed in its hyperstack, and measured in each of its channels."""
         super().__init__()
         self._targets, self._layout, self._opening = targets, layout, opening
-        self._stacks: dict[Path, TiffPages] = {}
+        self._stacks: dict[Path, TiffPages | NiftiPages] = {}
         kinds = ((targets.table, table_writer), (targets.outlines, outline_writer))
         self._makers = {path: writer_for(path) for path, writer_for in kinds if path}
         if targets.keeps_columns and targets.table and targets.table.is_file():
@@ -126,15 +134,30 @@ class Saver(ExitStack):
 
     def _add_pixels(self, path: Path, pixels: Array, image: Image) -> None:
         calibration = origin_of(image).calibration
-        if len(self._layout.pages) == 1:
+        if len(self._layout.pages) == 1 and not is_nifti(path):
             self.enter_context(self._opening(path)).write(encode_image(pixels, path, calibration))
             return
         if path not in self._stacks:
-            if path.suffix.lower() not in TIFF:
-                raise ValueError(f"{path.name} must end in .tif, since it is to hold several pages")
-            self._stacks[path] = TiffPages(self.enter_context(self._opening(path)), self._layout)
+            self._stacks[path] = self._stack(path, calibration)
             self.callback(self._stacks[path].close)
         self._stacks[path].add(pixels, calibration)
+
+    def _stack(self, path: Path, calibration: Calibration) -> "TiffPages | NiftiPages":
+        if path.suffix.lower() in TIFF:
+            return TiffPages(self.enter_context(self._opening(path)), self._layout)
+        if not is_nifti(path):
+            raise ValueError(f"{path.name} must end in .tif, since it is to hold several pages")
+        if self._targets.one_bit and path == self._targets.mask:
+            check_one_bit(path)
+        if not calibration.nifti_header:
+            raise ValueError(
+                f"{path.name} would take its place in space from a NIfTI source, and this is none; write TIFF"
+            )
+        from entrolens.files.formats.nifti import NiftiPages
+
+        return NiftiPages(
+            self.enter_context(self._opening(path)), len(self._layout.pages), path.suffix.lower() == ".gz"
+        )
 
     def _add_regions(self, path: Path, image: Image, result: Result | ColourResult) -> None:
         if not (rows := region_rows(result, even_one=True)):

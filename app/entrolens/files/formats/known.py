@@ -1,18 +1,22 @@
 """The formats, told by their first bytes: those that are read, and what to do about those that are not."""
 
 import re
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import BinaryIO
 
 from entrolens.files.formats.stack import Stack, Unreadable
 
 _EXPORT = "export it as TIFF or PNG"
 RAW = f"it is a camera raw file, which is not read; develop it, and {_EXPORT}"
-HEAD = 256  # bytes
+HEAD = 1024  # bytes: enough to unpack the start of a gzipped file
+_GZIP = 31  # zlib's name for that wrapping
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,9 @@ class Format:
 
     @cached_property
     def lack(self) -> str:
-        if not self.library or find_spec(self.library):
-            return ""
+        with suppress(ModuleNotFoundError):  # of a package that it lies in
+            if not self.library or find_spec(self.library):
+                return ""
         return f'{self.name} files need the extra `formats`; in Entrolens\'s folder, run: pip install ".[formats]"'
 
     def opener(self) -> Callable[[BinaryIO], Stack]:
@@ -38,6 +43,9 @@ class Format:
 
 DICOM = Format(
     "DICOM", rb".{128}DICM|\x08\0[\0\x05\x08]\0(UL|CS|.\0\0\0)", ".dcm .dicom .ima", "dicom.open_dicom", "pydicom"
+)
+NIFTI = Format(
+    "NIfTI", rb"[\x5c\x1c][\x01\x02]\0\0|\0\0[\x01\x02][\x5c\x1c]", ".nii .nii.gz", "nifti.open_nifti", "nibabel"
 )
 FORMATS = (
     DICOM,  # first, since its preamble may imitate TIFF
@@ -57,6 +65,14 @@ FORMATS = (
     Format("LIF", rb"p\0\0\0....\*", ".lif", "microscopes.open_lif", "liffile"),
     Format("FITS", rb"SIMPLE  =", ".fits .fit .fts .fz", "fits.open_fits", "astropy"),
     Format("MRC", rb".{208}MAP[ \0]", ".mrc .mrcs .map .rec", "mrc.open_mrc", "mrcfile"),
+    Format(
+        "DigitalMicrograph",
+        rb"\0\0\0(\x03....|\x04.{8})\0\0\0\x01",
+        ".dm3 .dm4",
+        "digital_micrograph.open_digital_micrograph",
+        "nionswift_plugin.DM_IO",
+    ),
+    NIFTI,
 )
 _NOT_READ = {
     rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD-RAW|....ftypcrx |FOVb|\0MRM|II\x1a\0\0\0HEAPCCDR": RAW,
@@ -72,12 +88,20 @@ _NOT_READ = {
             (rb"\xff\x0a|\0\0\0\x0cJXL ", "a JPEG XL file", _EXPORT),
             (rb"v/1\x01", "an OpenEXR file", "export it as TIFF"),
             (rb"\x89HDF", "an HDF5 file", "export the array as TIFF or .npy"),
-            (rb"\x5c\x01\0\0|\0\0\x01\x5c", "a NIfTI or Analyze volume", "export it as TIFF or .npy"),
             (rb"....ftyp|RIFF....AVI |\x1aE\xdf\xa3", "a video", "export its frames as TIFF or PNG"),
             (rb"PK\x03\x04|\x1f\x8b", "an archive (ZIP or gzip)", "unpack it first"),
         )
     },
 }
+
+
+def ending_of(path: Path) -> str:
+    """In lower case, and with both parts of .nii.gz."""
+    return ".nii.gz" if path.name.lower().endswith(".nii.gz") else path.suffix.lower()
+
+
+def stem_of(path: Path) -> str:
+    return path.name[: len(path.name) - len(ending_of(path))]
 
 
 def recognised(head: bytes) -> Format:
@@ -86,6 +110,9 @@ def recognised(head: bytes) -> Format:
     for one in FORMATS:
         if re.match(one.signature, head, re.DOTALL):
             return one
+    with suppress(zlib.error):
+        if re.match(NIFTI.signature, zlib.decompressobj(_GZIP).decompress(head, HEAD), re.DOTALL):
+            return NIFTI
     for signature, cause in _NOT_READ.items():
         if re.match(signature, head, re.DOTALL):
             raise Unreadable(cause)

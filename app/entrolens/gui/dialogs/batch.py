@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QWidget
 
+from entrolens.core.pixels.image import origin_of
 from entrolens.core.search.variants import has_variants
 from entrolens.core.settings import Settings, Stage
 from entrolens.files.batch import Report, failures, run_batch, summary
@@ -35,6 +36,7 @@ from entrolens.gui.sheet.tiles import TileGrid, Tiles
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Source
 
+_FORMATS = {"png": "PNG, a file for each page", "tiff": "TIFF, stacks kept whole"}
 _ABOUT = (
     "Writes a mask for each image, with the recipe and a table of results. "
     "Run it again into the same folder to resume after an interruption. "
@@ -54,9 +56,7 @@ class BatchDialog(JobDialog):
         self.flip = QCheckBox("Take the masks' other class as the object")
         self.overwrite = QCheckBox("Replace files that exist")
         self._settings = label(wrap=True)
-        self.format = DropDown(
-            "Masks as", {"png": "PNG, a file for each page", "tiff": "TIFF, stacks kept whole"}, lambda _: None
-        )
+        self.format = DropDown("Masks as", _FORMATS, lambda _: None)
         self.channel = DropDown("Channel of a stack", {None: "All channels"}, lambda _: None)
         self.black_on_white = check_box(
             "Black on white", lambda on: session.show(black_on_white=on), "Write the object as black, as OCR expects"
@@ -124,7 +124,10 @@ class BatchDialog(JobDialog):
             count = Layout.of(axes).channels
             self.channel.offer({None: "All channels", **{number: f"Only channel {number}" for number in range(count)}})
             self.channel.setVisible(count > 1)
-            self.format.value = "tiff" if axes else self.format.value
+            is_nifti = source is not None and bool(origin_of(source.image).calibration.nifti_header)
+            chosen = "nifti" if is_nifti else "tiff" if axes else self.format.value
+            self.format.offer(_FORMATS | ({"nifti": "NIfTI, with the affine"} if is_nifti else {}))
+            self.format.value = chosen if is_nifti or chosen in _FORMATS else "png"
             self.objects.setChecked(self.objects.isChecked() or self._is_counting)
             self.more.setChecked(self.more.isChecked() or self.masks.path is not None)
             self._forget()

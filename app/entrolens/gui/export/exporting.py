@@ -16,7 +16,8 @@ from entrolens.core.masks.marks import Marks
 from entrolens.core.pixels.image import Image, origin_of
 from entrolens.files import fidelity_table
 from entrolens.files.bundled import RESOURCES
-from entrolens.files.encoding import LOSSLESS, TIFF, Layout, encode_image
+from entrolens.files.encoding import LOSSLESS, NIFTI, TIFF, Layout, encode_image
+from entrolens.files.formats.known import stem_of
 from entrolens.files.lessons import VIEWS
 from entrolens.files.marks import marks_ending, marks_picture
 from entrolens.files.objects import OUTLINE_ENDINGS
@@ -207,7 +208,7 @@ class Exporter(QObject):
     def _ask_beside(
         self, image: Path | None, title: str, what: str, formats: Sequence[str], question: str
     ) -> tuple[Path, bool] | None:
-        stem = image.stem if image else title.lower().replace(" ", "-")
+        stem = stem_of(image) if image else title.lower().replace(" ", "-")
         folder = self._folder or (image.parent if image and not image.is_relative_to(RESOURCES) else Path.cwd())
         target = ask_target(self._window, question, folder / f"{stem}-{what}", formats)
         if target is not None:
@@ -236,7 +237,10 @@ class Exporter(QObject):
         if (layout := self._ask_pages(analysis)) is None:
             return
         file, many = analysis.source.stack, len(layout.pages) > 1
-        if (target := self._ask(analysis, what, TIFF[:1] if many and ".tif" in formats else formats)) is None:
+        if ".tif" in formats:
+            is_whole_nifti = origin_of(analysis.source.image).calibration.nifti_header and (many or file is None)
+            formats = (*(NIFTI if is_whole_nifti else ()), *(TIFF[:1] if many else formats))
+        if (target := self._ask(analysis, what, formats)) is None:
             return
         hints = self._session.hints
         opening = partial(writing, overwrite=target[1], inputs=self._inputs(analysis))
