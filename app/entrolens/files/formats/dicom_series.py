@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 import pydicom
 
+from entrolens.files.formats.dicom import rescale_of
+from entrolens.files.formats.dicom_frames import ROUNDING, attribute, depths_of, numbers, orientation, position
+from entrolens.files.formats.dicom_slide import is_slide
 from entrolens.files.formats.stack import Page, Stack, Unreadable, frames
+from entrolens.files.formats.steps import slice_spacing
 
 Headers = dict[Path, Any]
 ByName = Callable[[Sequence[Path]], tuple[list[Path], tuple[str, ...]]]
@@ -19,9 +23,12 @@ _SHARED = {
     "type": ("BitsAllocated", "PixelRepresentation", "SamplesPerPixel", "PhotometricInterpretation"),
     "number of frames": ("NumberOfFrames",),
 }
-_NEARLY_SHARED = {"orientation": "ImageOrientationPatient", "pixel size": "PixelSpacing"}
-_ROUNDING = 1e-3  # of cosines and millimetres, which are stored as decimals
-_UNEVEN = 0.05  # of a step; positions that are rounded to 0.01 mm stay within it
+_NEARLY_SHARED: dict[str, Callable[[Any], list[float]]] = {
+    "orientation": orientation,
+    "pixel size": lambda header: numbers(
+        attribute(header, 0, "PixelMeasuresSequence", "PixelSpacing") or header.get("ImagerPixelSpacing")
+    ),
+}
 
 
 def open_series(files: Sequence[Path], read: Callable[[Path], Page], by_name: ByName) -> tuple[list[Path], Stack]:
@@ -29,11 +36,15 @@ def open_series(files: Sequence[Path], read: Callable[[Path], Page], by_name: By
     headers = {path: header for path in files if "Rows" in (header := _header(path))}
     if len(headers) < 2:
         raise Unreadable("it is a folder with fewer than two DICOM images in it")
+    if slides := [path for path, header in headers.items() if is_slide(header)]:
+        raise Unreadable(
+            f"its files are the levels or parts of a slide, and no slices; open one, such as {slides[0].name}"
+        )
     _check_alike(headers)
     slices, spacing, notes = _ordered(headers, by_name)
     placed = _has_places(headers)
     # Each file may have a rescale of its own, and a stack has one type.
-    rescales = {(str(one.get("RescaleSlope")), str(one.get("RescaleIntercept"))) for one in headers.values()}
+    rescales = set(map(rescale_of, headers.values()))
 
     def page(index: int) -> Page:
         found = read(slices[index])
@@ -63,9 +74,9 @@ def _check_alike(headers: Headers) -> None:
         differing = [
             what for what, tags in _SHARED.items() if any(header.get(tag) != expected.get(tag) for tag in tags)
         ]
-        for what, tag in _NEARLY_SHARED.items():
-            a, b = (np.array(one.get(tag) or (), float) for one in (header, expected))
-            if a.shape != b.shape or not np.allclose(a, b, atol=_ROUNDING):
+        for what, values in _NEARLY_SHARED.items():
+            a, b = values(header), values(expected)
+            if len(a) != len(b) or not np.allclose(a, b, atol=ROUNDING):
                 differing.append(what)
         if differing:
             raise Unreadable(
@@ -75,26 +86,23 @@ def _check_alike(headers: Headers) -> None:
 
 
 def _has_places(headers: Headers) -> bool:
-    return all(one.get("ImagePositionPatient") and one.get("ImageOrientationPatient") for one in headers.values())
+    places = [tuple(position(header)) for header in headers.values()]
+    return all(places) and (len(set(places)) > 1 or all(map(orientation, headers.values())))
 
 
 def _ordered(headers: Headers, by_name: ByName) -> tuple[list[Path], float | None, tuple[str, ...]]:
     """The files, the distance between them if their positions give one, and notes."""
     if not _has_places(headers):
-        numbers = {path: header.get("InstanceNumber") for path, header in headers.items()}
-        if len(set(numbers.values()) - {None, ""}) == len(numbers):
+        instances = {path: header.get("InstanceNumber") for path, header in headers.items()}
+        if len(set(instances.values()) - {None, ""}) == len(instances):
             note = "The slices have no positions, so they are in the order of their instance numbers."
-            return sorted(numbers, key=lambda path: int(numbers[path])), None, (note,)
+            return sorted(instances, key=lambda path: int(instances[path])), None, (note,)
         slices, gaps = by_name(list(headers))
         return slices, None, ("The slices have no positions, so they are in the order of their names.", *gaps)
-    normal = np.cross(*np.array(next(iter(headers.values())).ImageOrientationPatient, float).reshape(2, 3))
-    depths = {path: float(normal @ np.array(one.ImagePositionPatient, float)) for path, one in headers.items()}
+    cosines = orientation(next(iter(headers.values())))
+    depths = dict(zip(headers, depths_of(list(map(position, headers.values())), cosines), strict=True))
     slices = sorted(depths, key=depths.__getitem__)
     for a, b in pairwise(slices):
-        if depths[b] - depths[a] < _ROUNDING:
+        if depths[b] - depths[a] < ROUNDING:
             raise Unreadable(f"{a.name} and {b.name} lie at the same place, so the folder holds more than one volume")
-    steps = np.diff([depths[path] for path in slices])
-    if np.ptp(steps) > _UNEVEN * steps.mean():
-        apart = f"The slices are {steps.min():.4g} to {steps.max():.4g} mm apart"
-        return slices, None, (f"{apart}, so some may be missing, and the stack has no slice spacing.",)
-    return slices, float(f"{steps.mean():.9g}"), ()
+    return slices, *slice_spacing([depths[path] for path in slices])
