@@ -25,6 +25,7 @@ class StatusBar(QStatusBar):
     def __init__(self, session: Session, viewport: Viewport, counter: ObjectCounter) -> None:
         super().__init__(sizeGripEnabled=False)
         self._session, self._counter, self._description = session, counter, ""
+        self._scale = ""
         self.image, self.pixel, self.share = Elided(muted=True), Elided(RIGHT, muted=True), Elided(RIGHT)
         self.notes: list[str] = []
         self.note, self.all_notes = Elided(muted=True), tool_button(kind="small")
@@ -83,9 +84,10 @@ class StatusBar(QStatusBar):
             analysis.source.title,
             size_text(image.pixels.shape),
             f"{bits} {'RGB' if is_colour(image) else 'grey'}",
-            str(origin_of(analysis.scaled_image).calibration),
+            str(calibration := origin_of(analysis.scaled_image).calibration),
         )
         self._description = " · ".join(filter(None, facts))
+        self._scale = calibration.explanation
         if (notes := _notes_of(analysis)) != self.notes:
             self.notes = notes
             self.note.setText("  ".join(notes))
@@ -126,6 +128,7 @@ class StatusBar(QStatusBar):
         tool = self._session.tools.in_hand
         passing = self.currentMessage() or ("" if tool is Tool.PAN else HINTS[tool])
         self.image.setText(passing or self._description)
+        set_tip(self.image, passing or "\n\n".join(filter(None, (self._description, self._scale))))
         self.all_notes.setVisible(bool(self.notes) and not passing)
         self.note.setVisible(bool(self.notes) and not passing)
 
@@ -149,6 +152,9 @@ def _notes_of(analysis: Analysis) -> list[str]:
         notes = [*source.image.notes]
     else:
         notes = [note for result in results for note in result.notes]
+    own, scale = (origin_of(image).calibration for image in (source.image, analysis.scaled_image))
+    if scale.is_stated:
+        notes = [*(note for note in notes if note not in own.notes), *scale.notes]
     if analysis.look.view == "explore":  # its axis says that
         notes = [note for note in notes if note != PREPARED]
     if source.truth is not None and source.truth.path is not None:
