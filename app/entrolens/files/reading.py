@@ -21,6 +21,7 @@ from entrolens.core.pixels.image import Image, Origin, as_image, has_equal_chann
 from entrolens.files.folders import images_in
 from entrolens.files.formats import colour_planes
 from entrolens.files.formats.conversions import upright
+from entrolens.files.formats.data_bar import seen_bar
 from entrolens.files.formats.known import HEAD, recognised
 from entrolens.files.formats.logs import overheard
 from entrolens.files.formats.slices import open_slices
@@ -64,7 +65,7 @@ class ImageFile:
             valid = None if stored.valid is None else upright(stored.valid, stored.orientation)[0]
             image = decoded_image(pixels, stored.notes + turned, valid)
         calibration = stored.calibration.transposed() if turned and stored.orientation >= 5 else stored.calibration
-        image = replace(image, notes=image.notes + calibration.notes)
+        image = replace(image, notes=image.notes + calibration.notes + seen_bar(image.pixels, valid))
         origin = Origin(calibration, stored.orientation if turned else 1, stored.doubtful_colour)
         if self.pages == 1:
             return replace(image, _origin=origin)

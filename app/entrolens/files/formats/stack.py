@@ -4,17 +4,18 @@ import math
 import os
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import BinaryIO
 
 import numpy as np
 
-from entrolens.core.basics.arrays import Array, Bools
+from entrolens.core.basics.arrays import Array, Bools, both
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 
 MOST_PIXELS = 600_000_000  # a page
 MOST_PAGES = 1_000_000
+_MOST_DECLARED, _FEW_PAGES = 10, 50  # times the pages that a file holds, and so many more
 CUT_SHORT = "the file is cut short"
 CHANNEL, WAVELENGTH = "Channel", "Wavelength"
 _AXIS_NAMES = {"T": "Time", "Z": "Slice", "C": CHANNEL, "R": "Position", "E": WAVELENGTH}
@@ -79,6 +80,14 @@ class Stack:
         )
 
 
+def without(page: Page, kept: Bools | None, which: str = "") -> Page:
+    """With only these pixels valid. A note counts the others, if `which` describes them."""
+    if kept is None or kept.all():
+        return page
+    note = f"{kept.size - np.count_nonzero(kept):,} pixels {which} are left out."
+    return replace(page, valid=both(page.valid, kept), notes=page.notes + (note,) * bool(which))
+
+
 def frames(name: str, count: int) -> tuple[Axis, ...]:
     check_pages(count)
     return (Axis(name, count),) if count > 1 else ()
@@ -88,6 +97,15 @@ def lettered(sizes: Iterable[tuple[str, int]], **letters: str) -> tuple[Axis, ..
     """Axes from (letter, size), where a format's own `letters` add to OME's."""
     names = _AXIS_NAMES | letters
     return tuple(axis for letter, size in sizes for axis in frames(names.get(letter, "Page"), size))
+
+
+def positions_first(stack: Stack) -> Stack:
+    """So that each position's frames follow each other, though the stage went round them all for each frame."""
+    order = sorted(range(len(stack.axes)), key=lambda at: stack.axes[at].name != _AXIS_NAMES["R"])
+    if order == sorted(order):
+        return stack
+    pages = np.arange(stack.pages).reshape([axis.size for axis in stack.axes]).transpose(order).ravel()
+    return Stack(lambda page: stack.read(int(pages[page])), tuple(stack.axes[at] for at in order), close=stack.close)
 
 
 def joined(stacks: Sequence[Stack]) -> Stack:
@@ -124,6 +142,12 @@ def check_size(width: int, height: int) -> None:
 def check_pages(count: int) -> None:
     if count > MOST_PAGES:
         raise Unreadable(f"it declares {count:,} pages, and the limit is {MOST_PAGES:,}")
+
+
+def check_held(declared: int, held: int) -> None:
+    """An acquisition that was stopped lacks some pages. A header that is wrong would make work of thousands."""
+    if declared > _MOST_DECLARED * held + _FEW_PAGES:
+        raise Unreadable(f"it is damaged or cut short: it declares {declared:,} pages, and holds at most {held:,}")
 
 
 def file_size(file: BinaryIO) -> int:
