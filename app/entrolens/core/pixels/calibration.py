@@ -8,7 +8,7 @@ from typing import Any
 from entrolens.core.pixels.units import METRES, converted, is_unit, metres_in, usual_unit
 
 # The two classic ones, and what Windows, macOS and phones write into screenshots at higher zooms. No scanner has them.
-_SCREEN_DPI = (72, 96, 120, 144, 168, 192, 216)
+_SCREEN_DPI = (72, 96, 120, 144, 168, 192, 216, 71, 94, 97)  # the last are the first two in whole pixels a cm
 _READABLE = (0.05, 1000)  # a pixel's sizes that need neither an exponent nor a row of zeros
 
 
@@ -111,9 +111,12 @@ class Calibration:
             return self
         metres = self.width * METRES[self.unit]
         unit = next((unit for unit in ("m", "mm", "µm") if metres / METRES[unit] >= _READABLE[0]), "nm")
-        factor = METRES[self.unit] / METRES[unit]
-        spacing = self.spacing and self.spacing * factor
-        return replace(self, width=self.width * factor, height=self.height * factor, unit=unit, spacing=spacing)
+        return self.converted_to(unit)
+
+    def converted_to(self, unit: str) -> "Calibration":
+        """Unchanged where its own unit is no length."""
+        width, height, spacing = (converted(size, self.unit, unit) for size in (self.width, self.height, self.spacing))
+        return replace(self, width=width, height=height, unit=unit, spacing=spacing) if width and height else self
 
     def __str__(self) -> str:
         if not self.is_measured:

@@ -100,6 +100,8 @@ def _looked_up(unit: str, sizes: dict[str, float]) -> float | None:
 
 
 def _plain(unit: str) -> str:
-    """With one letter for micro, also where UTF-8 was taken for Latin-1, and nothing between words."""
+    """With one letter for micro, and nothing between words. UTF-8 and Windows's Cyrillic may come as Latin-1."""
+    if re.fullmatch("[à-ÿ]+", unit):
+        unit = unit.encode("latin-1").decode("cp1251")
     name = unicodedata.normalize("NFKC", unit.replace("Âµ", "u").replace("Î¼", "u"))
     return re.sub(r"[\s\0_.-]", "", name).replace("μ", "u").replace("Μ", "U")

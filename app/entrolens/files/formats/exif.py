@@ -2,38 +2,69 @@
 
 import re
 import struct
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from entrolens.core.pixels.calibration import Calibration
+from entrolens.files.formats.scale import (
+    EXPOSURE,
+    FILE_SOURCE,
+    MAKE,
+    MODEL,
+    RESOLUTION_UNITS,
+    SOFTWARE,
+    of_dpi,
+    unless_a_cameras,
+)
 from entrolens.files.formats.stack import Page
 
 DAMAGED = "Its EXIF block is damaged, so it may not stand upright."
-RESOLUTION_UNITS = {2: "inch", 3: "cm"}
-_ORIENTATION, _ACROSS, _DOWN, _UNIT = 274, 282, 283, 296
+_ORIENTATION, _ACROSS, _DOWN, _UNIT, _EXIF = 274, 282, 283, 296, 34665
+_IN_XMP = {MAKE: "tiff:Make", MODEL: "tiff:Model", EXPOSURE[0]: "exif:(?:ExposureTime|FNumber|FocalLength)"}
 
 
 def with_exif(page: Page, block: bytes | None, xmp: bytes | None = None) -> Page:
-    tags: dict[int, Any] = {}
+    """The page's own calibration is taken for a resolution, which may turn out to be a camera's."""
+    tags, resolution = device_in_xmp(xmp or b""), page.calibration
     try:
         if block:
             _read_into(tags, block.removeprefix(b"Exif\0\0"))
     except (struct.error, KeyError):
         page = replace(page, notes=(*page.notes, DAMAGED))
-    if not page.calibration.is_measured and _ACROSS in tags:
-        unit = RESOLUTION_UNITS.get(tags.get(_UNIT, 2), "")
-        page = replace(page, calibration=Calibration.of_resolution(tags[_ACROSS], tags.get(_DOWN), unit))
+    if not resolution.is_measured and _ACROSS in tags:
+        resolution = of_dpi(tags[_ACROSS], tags.get(_DOWN), RESOLUTION_UNITS.get(tags.get(_UNIT, 2), ""))
+    resolution = unless_a_cameras(resolution, tags)
+    if resolution.is_measured and DAMAGED in page.notes:
+        resolution = Calibration.unknown("the file's dpi may be a camera's, which is no scale")
     in_xmp = re.search(rb'tiff:Orientation(?:="|>)(\d)', xmp or b"")
-    return replace(page, orientation=tags.get(_ORIENTATION, int(in_xmp[1]) if in_xmp else 1))
+    return replace(page, calibration=resolution, orientation=tags.get(_ORIENTATION, int(in_xmp[1]) if in_xmp else 1))
 
 
-def _read_into(tags: dict[int, Any], block: bytes) -> None:
-    order = {b"II*\0": "<", b"MM\0*": ">"}[block[:4]]
-    (start,) = struct.unpack_from(f"{order}I", block, 4)
+def device_in_xmp(xmp: bytes) -> dict[int, Any]:
+    """Editors move a camera's tags there."""
+    found = {code: re.search(f'{name}(?:="|>)([^"<]+)'.encode(), xmp) for code, name in _IN_XMP.items()}
+    return {code: one[1].decode("latin-1") for code, one in found.items() if one}
+
+
+def _read_into(tags: dict[int, Any], block: bytes, start: int | None = None) -> None:
+    """The first directory, and then that of the exposure, which is at `start`."""
+    order, is_first = {b"II*\0": "<", b"MM\0*": ">"}[block[:4]], start is None
+    start = struct.unpack_from(f"{order}I", block, 4)[0] if start is None else start
     (count,) = struct.unpack_from(f"{order}H", block, start)
     for entry in range(start + 2, start + 2 + 12 * count, 12):
-        code, kind, _, field = struct.unpack_from(f"{order}HHI4s", block, entry)
-        if code in (_ORIENTATION, _UNIT):
+        code, kind, length, field = struct.unpack_from(f"{order}HHI4s", block, entry)
+        (offset,) = struct.unpack(f"{order}I", field)
+        if code in (FILE_SOURCE, *EXPOSURE):
+            tags[code] = field
+        elif not is_first:
+            continue
+        elif code in (_ORIENTATION, _UNIT):
             (tags[code],) = struct.unpack_from(order + {1: "B", 3: "H", 4: "I", 8: "h", 9: "i"}[kind], field)
         elif code in (_ACROSS, _DOWN) and kind == 5:
-            tags[code] = struct.unpack_from(f"{order}II", block, *struct.unpack(f"{order}I", field))
+            tags[code] = struct.unpack_from(f"{order}II", block, offset)
+        elif code in (MAKE, MODEL, SOFTWARE):
+            tags[code] = (field[:length] if length <= 4 else block[offset : offset + length]).decode("latin-1")
+        elif code == _EXIF:
+            with suppress(struct.error):  # the orientation is not in it
+                _read_into(tags, block, offset)

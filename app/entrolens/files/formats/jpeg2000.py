@@ -1,12 +1,15 @@
 """JPEG 2000 through OpenJPEG, which keeps every depth and sign."""
 
 import struct
+from dataclasses import replace
 from functools import cache, partial
 from typing import BinaryIO
 
 import imagecodecs
 
+from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 from entrolens.files.formats.conversions import to_eight_bits
+from entrolens.files.formats.scale import of_pixels_a_metre
 from entrolens.files.formats.stack import CHANNEL, CUT_SHORT, Page, Stack, Unreadable, check_size, frames, read_all
 
 CODESTREAM = b"\xff\x4f\xff\x51"
@@ -25,7 +28,7 @@ def open_jpeg2000(file: BinaryIO) -> Stack:
     decode = partial(imagecodecs.jpeg2k_decode, data, planar=False)
     all_bands = cache(decode)
 
-    def read(index: int) -> Page:
+    def decoded(index: int) -> Page:
         if bands > 1:
             return Page(all_bands()[..., index].copy())
         pixels = decode()
@@ -33,4 +36,16 @@ def open_jpeg2000(file: BinaryIO) -> Stack:
             return Page(*to_eight_bits(pixels, 2 ** (depth + 1) - 1))
         return Page(pixels, doubtful_colour=count == 4 and b"cdef" not in data[:start])
 
-    return Stack(read, frames(CHANNEL, bands))
+    calibration = _capture_resolution(data[:start])
+    return Stack(lambda index: replace(decoded(index), calibration=calibration), frames(CHANNEL, bands))
+
+
+def _capture_resolution(header: bytes) -> Calibration:
+    """Its box has pixels a metre, down and then across, as fractions and powers of ten."""
+    body = header.partition(b"\0\0\0\x12resc")[2][:10]
+    if len(body) < 10:
+        return UNCALIBRATED
+    down, per_down, across, per_across, *powers = struct.unpack(">4H2b", body)
+    if not (per_down and per_across):
+        return UNCALIBRATED
+    return of_pixels_a_metre(across / per_across * 10.0 ** powers[1], down / per_down * 10.0 ** powers[0])

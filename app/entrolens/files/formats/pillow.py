@@ -12,9 +12,9 @@ import numpy as np
 import PIL.Image
 
 from entrolens.core.basics.arrays import Array
-from entrolens.core.pixels.calibration import Calibration
 from entrolens.files.formats.conversions import CMYK, PALETTE
 from entrolens.files.formats.exif import with_exif
+from entrolens.files.formats.scale import of_dpi, of_pixels_a_metre
 from entrolens.files.formats.stack import (
     CUT_SHORT,
     Page,
@@ -27,6 +27,7 @@ from entrolens.files.formats.stack import (
     read_exactly,
 )
 
+_INCHES_A_METRE = 39.3701  # by which Pillow divides a BMP's resolution
 _BAND = 1 << 20  # pixels
 
 
@@ -77,8 +78,11 @@ def open_pillow(file: BinaryIO, lossy: bool = False) -> Stack:
         else:
             wanted = mode if mode in ("L", "RGB", "I;16") else "L" if mode == "1" else "RGB"
     notes = {"P": (PALETTE,), "CMYK": (CMYK,)}.get(mode, ())
-    across, down = (round(one, 1) for one in header.info.get("dpi", (0, 0)))
-    calibration = Calibration.of_resolution(across, down, "inch")
+    across, down = header.info.get("dpi", (0, 0))
+    if header.format in ("BMP", "DIB"):
+        calibration = of_pixels_a_metre(round(across * _INCHES_A_METRE), round(down * _INCHES_A_METRE))
+    else:
+        calibration = of_dpi(round(across, 1), round(down, 1), "inch")
     indices = partial(stored_values, file) if mode == "P" and count == 1 else None
     # Frames build on each other, so an animation is kept. A still picture's copy of its pixels is not.
     animation = [header] * (count > 1)

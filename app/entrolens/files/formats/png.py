@@ -12,7 +12,8 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 from entrolens.files.formats.animation import Animation, Frame
 from entrolens.files.formats.conversions import PALETTE, spread_note
-from entrolens.files.formats.exif import with_exif
+from entrolens.files.formats.exif import device_in_xmp, with_exif
+from entrolens.files.formats.scale import of_pixels_a_metre, scale_of, unless_a_cameras
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_size, frames, read_all, read_exactly
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -51,10 +52,12 @@ def open_png(file: BinaryIO) -> Stack:
 
     def read(index: int) -> Page:
         page = Page(
-            animation.at(index) if len(found) > 1 else decode(found[0]), notes, 1, _calibration(bodies.get(b"pHYs"))
+            animation.at(index) if len(found) > 1 else decode(found[0]), notes, 1, _resolution(bodies.get(b"pHYs"))
         )
         page = replace(page, indices=indices if colour_type == _INDEXED and len(found) == 1 else None)
-        return with_exif(page, bytes(bodies.get(b"eXIf", b"")))
+        page = replace(page, calibration=unless_a_cameras(page.calibration, device_in_xmp(_xmp(chunks))))
+        page = with_exif(page, bytes(bodies.get(b"eXIf", b"")))
+        return replace(page, calibration=scale_of([lambda: _subjects_scale(bodies.get(b"sCAL"))], page.calibration))
 
     return Stack(read, frames("Frame", len(found)))
 
@@ -67,13 +70,22 @@ def chunk(kind: bytes, body: bytes | memoryview) -> bytes:
     return b"".join([struct.pack(">I", len(body)), kind, body, struct.pack(">I", zlib.crc32(body, zlib.crc32(kind)))])
 
 
-def _calibration(body: memoryview | None) -> Calibration:
+def _resolution(body: memoryview | None) -> Calibration:
     if body is None or len(body) != 9 or body[8] != 1:
         return UNCALIBRATED
-    across, down = struct.unpack_from(">II", body)  # a metre
-    if across > 200_000:  # finer than any scanner
-        return Calibration.of_resolution(across / 1e6, down / 1e6, "µm")
-    return Calibration.of_resolution(round(across * 0.0254, 1), round(down * 0.0254, 1), "inch")
+    return of_pixels_a_metre(*struct.unpack_from(">II", body))
+
+
+def _subjects_scale(body: memoryview | None) -> Calibration | None:
+    """The sCAL chunk: a unit, and a pixel's sides as text."""
+    if not body:
+        return None
+    width, height = bytes(body[1:]).split(b"\0")[:2]
+    return Calibration.of(width, height, {1: "m", 2: "rad"}[body[0]], source="its sCAL chunk").readable()
+
+
+def _xmp(chunks: _Chunks) -> bytes:
+    return next((bytes(body) for kind, body in chunks if kind == b"iTXt" and body[:17] == b"XML:com.adobe.xmp"), b"")
 
 
 def _frames(chunks: _Chunks, whole: Frame) -> list[Frame]:

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,6 +13,7 @@ import tifffile
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.memo import Kept
+from entrolens.files.formats.data_bar import without_bar
 from entrolens.files.formats.logs import overheard
 from entrolens.files.formats.stack import (
     CHANNEL,
@@ -21,16 +22,22 @@ from entrolens.files.formats.stack import (
     Page,
     Stack,
     Unreadable,
+    check_held,
     check_pages,
     check_size,
     file_size,
     frames,
     joined,
     lettered,
+    positions_first,
     read_exactly,
+    without,
 )
+from entrolens.files.formats.tiff_gaps import masks_of, written
+from entrolens.files.formats.tiff_instruments import InstrumentTags
+from entrolens.files.formats.tiff_ome import Ome
 from entrolens.files.formats.tiff_samples import alpha_index, channel_count, interpret, is_jpeg
-from entrolens.files.formats.tiff_series import images_of
+from entrolens.files.formats.tiff_series import all_series, images_of
 from entrolens.files.formats.tiff_tags import FileTags
 
 _FAX = (tifffile.COMPRESSION.CCITTRLE, tifffile.COMPRESSION.CCITTFAX3, tifffile.COMPRESSION.CCITTFAX4)
@@ -39,6 +46,7 @@ _DAMAGE = re.compile(
     rf"invalid page offset|invalid offset|corrupted tag list|<asarray>|missing data offset|TiffTag ({_PIXEL_TAGS}) "
 )
 _DOUBT = re.compile("^(?!.*GDAL_NODATA).*(corrupted|invalid|not match|missing|failed)")
+_NO_STRIPS = "it is damaged: some of its strips or tiles are missing"
 _DOUBT_NOTE = "Some of the file's metadata is damaged or does not match its pages; check their number and order."
 
 
@@ -59,8 +67,14 @@ def open_tiff(file: BinaryIO) -> Stack:
         if not tiff.pages:
             raise Unreadable("it is damaged or cut short: it holds no page")
         check_size(tiff.pages.first.imagewidth, tiff.pages.first.imagelength)
-        (series, notes), tags, last = images_of(tiff), FileTags(tiff), Kept[Array]()
-        stack = joined([_stack_of(file, one, tags, number, last) for number, one in enumerate(series)])
+        ome = Ome(tiff) if tiff.is_ome else None
+        found, tags, last = all_series(tiff, ome), FileTags(tiff, ome), Kept[Array]()
+        (series, notes), masks = images_of(tiff, found), masks_of(found)
+        if all(not one.is_truncated and all(map(_is_missing, one)) for one in series):
+            raise Unreadable(_NO_STRIPS)
+        stack = joined([_stack_of(file, one, tags, masks.get(id(one)), last) for one in series])
+    if ome and not any(one.is_multifile for one in series):
+        notes += ome.notes
     notes += (_DOUBT_NOTE,) * any(map(_DOUBT.search, messages))
 
     def read(index: int) -> Page:
@@ -71,7 +85,7 @@ def open_tiff(file: BinaryIO) -> Stack:
     return replace(stack, read=read)
 
 
-def _stack_of(file: BinaryIO, series: Any, tags: FileTags, number: int, last: Kept[Array]) -> Stack:
+def _stack_of(file: BinaryIO, series: Any, tags: FileTags, mask: Any, last: Kept[Array]) -> Stack:
     """Each stored page may hold several slices and several grey channels. It is then decoded once, into `last`."""
     key = series.keyframe
     check_size(key.imagewidth, key.imagelength)
@@ -82,6 +96,8 @@ def _stack_of(file: BinaryIO, series: Any, tags: FileTags, number: int, last: Ke
     check_pages(stored := series.size // key.size)
     if series.is_truncated and (series.dataoffset or 0) + stored * key.nbytes > file_size(file):
         raise Unreadable(f"{CUT_SHORT}: it declares {stored:,} pages, and holds fewer")
+    if series.kind == "mmstack":  # its summary, which declares the pages, is not a description
+        check_held(stored, sum(not _is_missing(page) for page in series))
     sizes: list[int] = []
     while math.prod(sizes) < stored:
         sizes.append(series.shape[len(sizes)])
@@ -92,15 +108,27 @@ def _stack_of(file: BinaryIO, series: Any, tags: FileTags, number: int, last: Ke
     )
     shape, alpha = (stored, key.imagedepth, channel_count(key, tags)), alpha_index(key, tags)
 
+    instrument = InstrumentTags(key)
+    calibration = cache(partial(tags.calibration, series, instrument))
+
     def read(index: int) -> Page:
         which, depth, channel = map(int, np.unravel_index(index, shape))
         decode = partial(_samples, file, series, which)
-        whole = last.get((number, which), decode) if shape[1:] != (1, 1) else decode()
+        whole = last.get((id(series), which), decode) if shape[1:] != (1, 1) else decode()
         planes = whole.reshape(key.shaped)[:, depth]  # separate, y, x, contiguous
         samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-        return replace(interpret(samples, key, channel, alpha, tags), calibration=tags.calibration(key, number))
+        page = replace(interpret(samples, key, channel, alpha, tags), calibration=calibration())
+        if not series.is_truncated:
+            sample = channel + (alpha is not None and channel >= alpha) if shape[2] > 1 else None
+            own = series[which]
+            exists = np.zeros(samples.shape[:2], bool) if _is_missing(own) else written(own, depth, sample)
+            page = without(page, exists, "that the file does not hold")
+        if mask is not None:
+            shown = _decoded(file, mask).reshape(mask.shaped).any(axis=(0, 1, 4))
+            page = without(page, np.asarray(shown), "that the file's mask hides")
+        return without_bar(page, instrument.scan_rows)
 
-    return Stack(read, axes + frames("Slice", shape[1]) + frames(CHANNEL, shape[2]))
+    return positions_first(Stack(read, axes + frames("Slice", shape[1]) + frames(CHANNEL, shape[2])))
 
 
 def _samples(file: BinaryIO, series: Any, index: int) -> Array:
@@ -109,13 +137,26 @@ def _samples(file: BinaryIO, series: Any, index: int) -> Array:
         data = read_exactly(file, series.dataoffset + index * key.nbytes, key.nbytes)
         return np.frombuffer(data, key.dtype.newbyteorder(series.parent.byteorder)).astype(key.dtype)
     page = series[index]
-    if page is None:
-        raise Unreadable(f"page {index} is missing; it may be in another file of the same set")
+    if _is_missing(page):
+        return np.zeros(key.shaped, key.dtype)
+    if not page.parent.filehandle.closed:
+        return _decoded(file, page)
+    with closing(page.parent.filehandle) as other:  # another file of Micro-Manager's set
+        other.open()
+        return _decoded(other, page)
+
+
+def _is_missing(page: Any) -> bool:
+    return page is None or not any(page.databytecounts)
+
+
+def _decoded(file: BinaryIO, page: Any) -> Array:
+    key = page.keyframe
     ends = [start + count for start, count in zip(page.dataoffsets, page.databytecounts, strict=True)]
-    if max(ends, default=0) > file_size(file):
+    if max(ends, default=0) > page.parent.filehandle.size:
         raise Unreadable(CUT_SHORT)
-    if not any(page.databytecounts) or len(ends) < math.prod(key.chunked):
-        raise Unreadable("it is damaged: some of its strips or tiles are missing")
+    if len(ends) < math.prod(key.chunked):
+        raise Unreadable(_NO_STRIPS)
     if key.photometric == tifffile.PHOTOMETRIC.YCBCR and key.is_subsampled and not is_jpeg(key):
         raise Unreadable("it holds subsampled YCbCr without JPEG, which is not supported; save it as RGB")
     if key.compression in _FAX:

@@ -10,7 +10,8 @@ from typing import Any
 import tifffile
 
 from entrolens.files.formats.known import RAW
-from entrolens.files.formats.stack import Unreadable, check_pages
+from entrolens.files.formats.stack import Unreadable, check_held, check_pages
+from entrolens.files.formats.tiff_ome import Ome
 
 # Kinds of file whose own metadata says which pages belong together.
 _DESCRIBED = (
@@ -21,10 +22,18 @@ _SIDE_PICTURE = re.compile(r"(thumbnail|label|macro|overview|preview|map)( image
 _SENSOR_DATA = (tifffile.PHOTOMETRIC.CFA, tifffile.PHOTOMETRIC.LINEAR_RAW)
 
 
-def images_of(tiff: Any) -> tuple[list[Any], tuple[str, ...]]:
-    """The series, and notes."""
-    _check_declared_pages(tiff)
-    found = _all_series(tiff)
+def all_series(tiff: Any, ome: Ome | None) -> list[Any]:
+    _check_declared_pages(tiff, is_part=bool(ome and ome.is_part))
+    if ome and ome.is_part and not tiff.is_mmstack and (own := ome.own_series()):
+        return own
+    found = _grouped(tiff)
+    if ome:
+        ome.pair_with(found)
+    return found
+
+
+def images_of(tiff: Any, found: list[Any]) -> tuple[list[Any], tuple[str, ...]]:
+    """Those of the series that are images, and notes."""
     if any(series.keyframe.photometric in _SENSOR_DATA for series in found):
         raise Unreadable(RAW)
     largest = max(map(_area, found))
@@ -41,7 +50,7 @@ def images_of(tiff: Any) -> tuple[list[Any], tuple[str, ...]]:
     return full, ()
 
 
-def _check_declared_pages(tiff: Any) -> None:
+def _check_declared_pages(tiff: Any, is_part: bool) -> None:
     """Before tifffile makes a list of them."""
     description, declared = tiff.pages.first.description, 0
     if tiff.is_ome:
@@ -54,10 +63,16 @@ def _check_declared_pages(tiff: Any) -> None:
         sizes = {
             name: int(size) for name, size in re.findall(r"^(images|channels|slices|frames)=(\d+)", description, re.M)
         }
-        check_pages(max(sizes.pop("images", 1), math.prod(sizes.values())))
+        check_pages(declared := max(sizes.pop("images", 1), math.prod(sizes.values())))
+    first = tiff.pages.first
+    if declared and not (is_part or tiff.is_mmstack):
+        # One directory may stand for all the pages that the file has room for.
+        room = tiff.filehandle.size // max(first.nbytes, 1) if first.is_contiguous else 0
+        planes = first.samplesperpixel * first.imagedepth
+        check_held(declared // planes, max(room, len(tiff.pages)))
 
 
-def _all_series(tiff: Any) -> list[Any]:
+def _grouped(tiff: Any) -> list[Any]:
     """If the file describes none, each page is one.
 
     tifffile would group such pages by shape, which changes their order and gives them the first one's palette. It

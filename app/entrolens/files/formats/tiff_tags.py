@@ -1,25 +1,41 @@
 """What a TIFF says of all its pages: who wrote it, what its values mean, and how large its pixels are."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from tifffile import TIFF
 
 from entrolens.core.basics.arrays import Array, Bools
-from entrolens.core.pixels.calibration import Calibration, in_micrometres
-from entrolens.files.formats.exif import RESOLUTION_UNITS
+from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
+from entrolens.core.pixels.units import usual_unit
+from entrolens.files.formats.exif import device_in_xmp
+from entrolens.files.formats.scale import (
+    EXPOSURE,
+    FILE_SOURCE,
+    MAKE,
+    MISUNDERSTOOD,
+    MODEL,
+    RESOLUTION_UNITS,
+    SOFTWARE,
+    of_dpi,
+    scale_of,
+    unless_a_cameras,
+)
+from entrolens.files.formats.tiff_instruments import InstrumentTags
+from entrolens.files.formats.tiff_map import MAP_TAGS, map_scale
+from entrolens.files.formats.tiff_ome import Ome
 
-_MAP_TAGS = (33550, 33922, 34264, 34735, 34736, 34737)
 _NO_DATA = 42113
-_SECONDS = {"ms": 1e-3, "msec": 1e-3, "min": 60, "h": 3600, "hour": 3600}
 
 
 class FileTags:
-    def __init__(self, tiff: Any) -> None:
-        self._tiff, self._first = tiff, tiff.pages.first
+    def __init__(self, tiff: Any, ome: Ome | None) -> None:
+        self._tiff, self._first, self._ome = tiff, tiff.pages.first, ome
         self.imagej: dict[str, Any] = {}
         if tiff.is_imagej:
             self.imagej = dict(re.findall(r"^(\w+)=(.*)", self._first.imagej_description, re.MULTILINE))
@@ -41,68 +57,75 @@ class FileTags:
     def no_data(self, page: Any) -> str:
         return str(page.tags.valueof(_NO_DATA) or self._first.tags.valueof(_NO_DATA) or "").strip("\0 ")
 
-    def calibration(self, page: Any, series: int) -> Calibration:
-        """Metadata that cannot be understood costs only the pixel size."""
-        found = Calibration()
-        with suppress(ValueError, TypeError, KeyError, IndexError, AttributeError):
-            found = self._of_microscope(series) or self._of_resolution(page)
-        if tags := [tag for code in _MAP_TAGS if (tag := page.tags.get(code) or self._first.tags.get(code))]:
-            with suppress(ValueError, TypeError, KeyError, IndexError, AttributeError):
-                found = self._of_map or found
-            found = replace(found, map_tags=tuple((tag.code, int(tag.dtype), tag.count, tag.value) for tag in tags))
-        return found
+    def calibration(self, series: Any, instrument: InstrumentTags) -> Calibration:
+        page = series.keyframe
+        placed = [tag for code in MAP_TAGS if (tag := page.tags.get(code) or self._first.tags.get(code))]
+        sources: tuple[Callable[[], Calibration | None], ...] = (
+            *instrument.scales,
+            lambda: self._ome.calibration(series) if self._ome else None,
+            partial(self._of_microscope, page),
+            partial(self._of_imagej, page),
+            lambda: map_scale({tag.code: tag.value for tag in placed}),
+        )
+        found = scale_of(sources, self._of_resolution(page))
+        return replace(found, map_tags=tuple((tag.code, int(tag.dtype), tag.count, tag.value) for tag in placed))
 
     def _of_resolution(self, page: Any) -> Calibration:
-        across, down = page.tags.valueof("XResolution"), page.tags.valueof("YResolution")
-        unit = RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit", 2), "")
-        if self.imagej:
-            named = re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), self.imagej.get("unit", unit))
-            interval = float(self.imagej.get("finterval", 0)) * _SECONDS.get(self.imagej.get("tunit", ""), 1)
-            return Calibration.of_resolution(across, down, named, spacing=self.imagej.get("spacing"), interval=interval)
-        return Calibration.of_resolution(across, down, "" if across == (1, 1) else unit)
+        if "unit" in self.imagej and not self._imagej_has_dpi:
+            return UNCALIBRATED
+        unit = self._imagej_unit("unit") or RESOLUTION_UNITS.get(page.tags.valueof("ResolutionUnit", 2), "")
+        found = of_dpi(page.tags.valueof("XResolution"), page.tags.valueof("YResolution"), unit)
+        tiff = self._tiff
+        if tiff.is_ome and found.converted_to("µm") == Calibration(1, 1, "µm"):  # what Bio-Formats writes for none
+            return UNCALIBRATED
+        if tiff.is_ndpi or tiff.is_qpi or tiff.is_scn or tiff.is_bif:  # slide scanners
+            return found
+        return unless_a_cameras(found, self._device) if found.is_measured else found
 
-    def _of_microscope(self, series: int) -> Calibration | None:
-        tiff, interval = self._tiff, None
-        if tiff.is_ome:
-            own = self._ome_pixels[min(series, len(self._ome_pixels) - 1)]
-            sizes = [
-                in_micrometres(own.get(f"PhysicalSize{axis}"), own.get(f"PhysicalSize{axis}Unit", "µm"))
-                for axis in "XYZ"
-            ]
-            interval = float(own.get("TimeIncrement", 0)) * _SECONDS.get(own.get("TimeIncrementUnit", ""), 1)
-        elif tiff.is_lsm:
-            sizes = [in_micrometres(tiff.lsm_metadata[f"VoxelSize{axis}"], "m") for axis in "XYZ"]
+    @cached_property
+    def _device(self) -> dict[int, Any]:
+        tags = self._first.tags
+        found = {code: tags.valueof(code) for code in (MAKE, MODEL, SOFTWARE, *EXPOSURE) if code in tags}
+        with suppress(*MISUNDERSTOOD):
+            exif = tags.valueof("ExifTag", {})
+            found |= {code: exif[name] for code in (FILE_SOURCE, *EXPOSURE) if (name := TIFF.EXIF_TAGS[code]) in exif}
+        xmp = tags.valueof("XMP", b"")
+        return device_in_xmp(xmp if isinstance(xmp, bytes) else str(xmp).encode()) | found
+
+    def _imagej_unit(self, name: str) -> str:
+        return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), self.imagej.get(name, ""))
+
+    @property
+    def _imagej_has_dpi(self) -> bool:
+        """ImageJ takes over the resolution of any file that it opens, a screen's too."""
+        return usual_unit(self._imagej_unit("unit")) in RESOLUTION_UNITS.values()
+
+    def _of_imagej(self, page: Any) -> Calibration | None:
+        if not self.imagej:
+            return None
+        found = Calibration.of_resolution(
+            page.tags.valueof("XResolution"), page.tags.valueof("YResolution"), self._imagej_unit("unit"),
+            spacing=self.imagej.get("spacing"), interval=self.imagej.get("finterval"),
+            height_unit=self._imagej_unit("yunit"), spacing_unit=self._imagej_unit("zunit"),
+            interval_unit=self._imagej_unit("tunit"),
+        )  # fmt: skip
+        is_a_screens = self._imagej_has_dpi and not found.is_measured
+        return found if is_a_screens else replace(found, source="ImageJ's calibration")
+
+    def _of_microscope(self, page: Any) -> Calibration | None:
+        tiff = self._tiff
+        if tiff.is_lsm:
+            width, height, spacing = (tiff.lsm_metadata[f"VoxelSize{axis}"] for axis in "XYZ")
             interval = tiff.lsm_metadata.get("TimeIntervall")
-        elif tiff.is_stk and (own := self._stk).get("SpatialCalibration"):
-            unit = own["CalibrationUnits"]
-            sizes = [
-                in_micrometres(size, unit) for size in (own["XCalibration"], own["YCalibration"], own["ZDistance"][0])
-            ]
-        elif tiff.is_svs and (size := re.search(r"MPP = ([\d.]+)", self._first.description)):
-            sizes = [float(size[1]), float(size[1]), None]
-        else:
-            return None
-        return Calibration.of(sizes[0], sizes[1], "µm", sizes[2], interval) if sizes[0] else None
-
-    @cached_property
-    def _stk(self) -> dict[str, Any]:
-        return self._tiff.stk_metadata
-
-    @cached_property
-    def _ome_pixels(self) -> list[dict[str, str]]:
-        from html import unescape
-
-        elements = re.findall(r"<(?:\w+:)?Pixels\s[^<>]*", self._first.description)
-        return [dict(re.findall(r"(\w+)\s*=\s*[\"']([^\"']*)", unescape(element))) for element in elements]
-
-    @cached_property
-    def _of_map(self) -> Calibration | None:
-        """Degrees are no length, so only a projected map has a pixel size."""
-        keys = self._tiff.geotiff_metadata
-        if keys["GTModelTypeGeoKey"] != 1:
-            return None
-        unit = {9001: "m", 9002: "ft", 9003: "ft"}.get(keys.get("ProjLinearUnitsGeoKey", 9001), "")
-        return Calibration.of(keys["ModelPixelScale"][0], keys["ModelPixelScale"][1], unit)
+            return Calibration.of(width, height, "m", spacing, interval, source="Zeiss's LSM tags").converted_to("µm")
+        if tiff.is_stk and (own := tiff.stk_metadata).get("SpatialCalibration"):
+            width, height, spacing = own["XCalibration"], own["YCalibration"], own["ZDistance"][0]
+            found = Calibration.of(width, height, own["CalibrationUnits"], spacing, source="MetaMorph's tags")
+            return found.converted_to("µm")
+        if tiff.is_svs and (size := re.search(r"MPP *= *([\d.,]+)", self._first.description)):
+            width = float(size[1].replace(",", ".")) * self._first.imagewidth / page.imagewidth
+            return Calibration.of(width, width, "µm", source="Aperio's tags")
+        return None
 
 
 def with_data(samples: Array, no_data: str) -> Bools | None:
