@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from pydicom.datadict import keyword_for_tag
+from pydicom.tag import Tag
 from pydicom.valuerep import DT
 
 from entrolens.files.formats.stack import CHANNEL, Axis, frames
@@ -27,6 +29,7 @@ _VECTORS = {  # nuclear medicine's axes
     "SliceVector": "Slice",
     "AngularViewVector": "Angle",
 }
+_tag = cache(Tag)
 
 
 @dataclass(frozen=True)
@@ -42,12 +45,17 @@ class Layout:
 def attribute(header: Any, frame: int, group: str, name: str) -> Any:
     """An enhanced file keeps it for each frame, or for all of them, in a group. None if it is missing or empty."""
     for groups, at in (("PerFrameFunctionalGroupsSequence", frame), ("SharedFunctionalGroupsSequence", 0)):
-        with suppress(AttributeError, IndexError, TypeError, ValueError):
-            if (value := getattr(getattr(getattr(header, groups)[at], group)[0], name)) not in (None, ""):
+        with suppress(IndexError, TypeError):
+            if (value := _value(_value(_value(header, groups)[at], group)[0], name)) is not None:
                 return value
+    return _value(header, name)
+
+
+def _value(data: Any, name: str) -> Any:
+    """By its tag, since a search by name is slow, and a file may have thousands of frames."""
     with suppress(ValueError):
-        if (value := header.get(name)) not in (None, ""):
-            return value
+        if (element := data.get(_tag(name))) is not None and not element.is_empty:
+            return element.value
     return None
 
 
@@ -145,6 +153,8 @@ def _enhanced(header: Any, count: int) -> Layout | None:
 
 def _of_each(header: Any, count: int, group: str, name: str) -> list[float]:
     """A number for each frame, or none at all."""
+    if attribute(header, 0, group, name) is None:
+        return []
     found = [number for frame in range(count) for number in numbers(attribute(header, frame, group, name))]
     return found if len(found) == count else []
 
@@ -158,6 +168,8 @@ def _times(header: Any, count: int) -> list[float]:
         if len(set(found := _of_each(header, count, group, name))) > 1:
             return [time * unit for time in found]
     for name in ("FrameReferenceDateTime", "FrameAcquisitionDateTime"):
+        if attribute(header, 0, "FrameContentSequence", name) is None:
+            continue
         with suppress(TypeError, ValueError):
             dates = [DT(attribute(header, frame, "FrameContentSequence", name)) for frame in range(count)]
             if len(set(dates)) > 1:
