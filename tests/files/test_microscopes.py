@@ -126,7 +126,8 @@ def test_lif_axes_have_their_own_units(tmp_path, dimensions, axes, scale, steps)
 def test_an_odd_lif_image_is_left_out_and_each_has_its_own_scale(tmp_path):
     path = lif(tmp_path, [X], [X, Y], [X, Y, (4, 900_000, 1, "s")], [(1, 12, 22e-6, "m"), Y])
     assert [str(scale_of(path, page)) for page in (0, 1)] == ["1 × 2 µm a pixel", "2 µm a pixel"]
-    assert "é0 cannot be read: it has only one axis" in " ".join(read_image(path).notes) and read_image(path).pages == 2
+    assert "é0 cannot be read: it has only one axis" in " ".join(read_image(path).notes)
+    assert axes_of(path) == [("Series", 2)]
 
 
 def test_lif_that_declares_more_than_it_holds(tmp_path):

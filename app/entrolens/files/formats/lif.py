@@ -1,6 +1,7 @@
 """Leica's LIF, through liffile."""
 
 import math
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,6 +16,7 @@ from entrolens.files.formats.stack import (
     Unreadable,
     check_size,
     file_size,
+    frames,
     joined,
     lettered,
 )
@@ -42,7 +44,9 @@ def open_lif(file: BinaryIO) -> Stack:
         raise Unreadable(causes[0])
     notes = tuple(f"Left out, since {cause}." for cause in causes[:1])
     notes += (f"So are {len(causes) - 1:,} more of its images.",) * (len(causes) > 1)
-    return joined([_image(image, notes) for image in images])
+    stack = joined([_image(image, notes) for image in images])
+    # Separate pictures are no slices, which unnamed pages count as.
+    return replace(stack, axes=frames("Series", len(images))) if stack.pages == len(images) else stack
 
 
 def _check(image: Any, file: BinaryIO) -> None:
