@@ -130,7 +130,7 @@ class Scale:
         if modest and is_small(self.dtype):
             return tops
         limits = np.iinfo(self.dtype)
-        return np.clip(tops, limits.min, limits.max).astype(self.dtype)
+        return np.array([min(max(top, limits.min), limits.max) for top in tops.tolist()], self.dtype)
 
     def _float_tops(self) -> Array:
         # Each top is a value of the image's own type, so it compares alike in any precision.
