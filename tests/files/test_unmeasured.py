@@ -149,3 +149,27 @@ def test_each_position_has_its_own_frames(tmp_path, files):
         path = micro_manager(tmp_path / f"a_MMStack_Pos{number}.tif", places)
     assert axes_of(path) == [("Position", 2), ("Time", 3)]
     assert [entrolens.read_image(path, page).pixels[0, 0] for page in range(6)] == [0, 1, 2, 10, 11, 12]
+
+
+@pytest.mark.parametrize(
+    "description",
+    [
+        ome(1, 3, "<TiffData/><a < b").encode(),
+        ome(1, 3, "<TiffData/>").encode()[:-12],
+        ome(1, 3, "<TiffData/>").encode().replace(b"<Image>", b'<Image Name="\x81\x8d">'),
+        b"ImageJ=1.54\nimages=3\nframes=3\nauthor=\x81\x8d\n",
+    ],
+)
+def test_one_odd_part_of_a_description_leaves_the_axes(tmp_path, description):
+    assert axes_of(write(tmp_path / "a.tif", 3, description)) == [("Time", 3)]
+
+
+@pytest.mark.parametrize("description", [ome("x", 1, "<TiffData/>"), "ImageJ=1.54\nimages=40\n"])
+def test_pages_that_do_not_fit_their_description_are_read_with_a_note(tmp_path, description):
+    image = entrolens.read_image(write(tmp_path / "a.tif", 2, description))
+    assert image.pages == 2 and "check their number and order" in " ".join(image.notes)
+
+
+def test_of_the_public_sets_only_the_image_with_a_data_bar_is_said_to_have_one(shared):
+    paths = sorted(shared.glob("truth/*/images/*"))
+    assert [path.name for path in paths if "data bar" in str(entrolens.read_image(path).notes)] == ["7e85b64066.png"]

@@ -45,7 +45,7 @@ _PIXEL_TAGS = "25[6-9]|26[26]|27[34789]|284|317|32[02345]|33[89]|347|530"
 _DAMAGE = re.compile(
     rf"invalid page offset|invalid offset|corrupted tag list|<asarray>|missing data offset|TiffTag ({_PIXEL_TAGS}) "
 )
-_DOUBT = re.compile("^(?!.*GDAL_NODATA).*(corrupted|invalid|not match|missing|failed)")
+_DOUBT = re.compile("^(?!.*(GDAL_NODATA|invalid ASCII)).*(corrupted|invalid|not match|missing|failed)")
 _NO_STRIPS = "it is damaged: some of its strips or tiles are missing"
 _DOUBT_NOTE = "Some of the file's metadata is damaged or does not match its pages; check their number and order."
 
@@ -67,7 +67,8 @@ def open_tiff(file: BinaryIO) -> Stack:
         if not tiff.pages:
             raise Unreadable("it is damaged or cut short: it holds no page")
         check_size(tiff.pages.first.imagewidth, tiff.pages.first.imagelength)
-        ome = Ome(tiff) if tiff.is_ome else None
+        _decode_description(tiff.pages.first)
+        ome = Ome(tiff) if tiff.is_ome or "<OME" in tiff.pages.first.description else None
         found, tags, last = all_series(tiff, ome), FileTags(tiff, ome), Kept[Array]()
         (series, notes), masks = images_of(tiff, found), masks_of(found)
         if all(not one.is_truncated and all(map(_is_missing, one)) for one in series):
@@ -75,7 +76,10 @@ def open_tiff(file: BinaryIO) -> Stack:
         stack = joined([_stack_of(file, one, tags, masks.get(id(one)), last) for one in series])
     if ome and not any(one.is_multifile for one in series):
         notes += ome.notes
-    notes += (_DOUBT_NOTE,) * any(map(_DOUBT.search, messages))
+    declared = tags.imagej.get("images", "")
+    is_short = declared.isdecimal() and int(declared) > stack.pages and not ome
+    lost_axes = ome is not None and stack.pages > 1 and not ome.is_understood
+    notes += (_DOUBT_NOTE,) * (is_short or lost_axes or any(map(_DOUBT.search, messages)))
 
     def read(index: int) -> Page:
         with _refusing_damage():
@@ -83,6 +87,12 @@ def open_tiff(file: BinaryIO) -> Stack:
         return replace(page, notes=page.notes + notes)
 
     return replace(stack, read=read)
+
+
+def _decode_description(page: Any) -> None:
+    """tifffile drops one that is neither UTF-8 nor Windows's Western text, and the file's axes and scale with it."""
+    if not page.description and isinstance(stored := page.tags.valueof("ImageDescription"), bytes):
+        page.description = stored.decode("latin-1").rstrip("\0")
 
 
 def _stack_of(file: BinaryIO, series: Any, tags: FileTags, mask: Any, last: Kept[Array]) -> Stack:

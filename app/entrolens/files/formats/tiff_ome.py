@@ -92,8 +92,12 @@ class Ome:
         )
         return (note,) * self.is_part
 
+    @property
+    def is_understood(self) -> bool:
+        return bool(self._of_series) or self._tiff.is_mmstack
+
     def own_series(self) -> list[Any]:
-        """This file's part of a set, with its axes. Empty unless that is a whole block of each image."""
+        """This file's planes with their axes, where tifffile gives up. Empty unless each image's are a whole block."""
         with suppress(*MISUNDERSTOOD):
             found = [self._part_of(image) for image in self._images]
             self._of_series = {id(series): image for series, image in zip(found, self._images, strict=True)}

@@ -26,9 +26,15 @@ def all_series(tiff: Any, ome: Ome | None) -> list[Any]:
     _check_declared_pages(tiff, is_part=bool(ome and ome.is_part))
     if ome and ome.is_part and not tiff.is_mmstack and (own := ome.own_series()):
         return own
-    found = _grouped(tiff)
-    if ome:
-        ome.pair_with(found)
+    if ome is None:
+        return _grouped(tiff)
+    try:
+        found = _grouped(tiff)
+    except (KeyError, ValueError):  # an attribute that is missing, or no number
+        found = _page_by_page(tiff)
+    ome.pair_with(found)
+    if not ome.is_understood and sum(map(len, own := ome.own_series())) == len(tiff.pages):
+        return own
     return found
 
 
@@ -82,6 +88,10 @@ def _grouped(tiff: Any) -> list[Any]:
         found = tiff.series
         if any(series.kind not in ("generic", "uniform") for series in found):
             return found
+    return _page_by_page(tiff)
+
+
+def _page_by_page(tiff: Any) -> list[Any]:
     pages, found, index = [tiff.pages[index].aspage() for index in range(len(tiff.pages))], [], 0
     while index < len(pages):
         page, (shape, axes, name) = pages[index], _array_at(pages[index])
