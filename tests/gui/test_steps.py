@@ -108,3 +108,10 @@ def test_the_table_of_objects_has_plain_sizes_and_room_for_its_sort_arrow(user, 
         assert heading.endswith("▾") and panel.fontMetrics().horizontalAdvance(heading) + 8 <= panel.table.columnWidth(
             column
         )
+
+
+def test_no_step_is_clipped_in_a_narrow_font(user):
+    steps = user.window.steps
+    steps.setStyleSheet("* { font-size: 9px; }")
+    for stage in steps.by_stage:
+        assert user.step(stage).minimumSizeHint().width() <= steps.sizeHint().width(), stage

@@ -35,6 +35,7 @@ from entrolens.gui.steps.method_list import MethodList
 from entrolens.gui.steps.step import Step, add_row
 
 _WIDTH, _LEAST_WIDTH = 32, 28  # in digits
+_LEAST_DIGIT = 8  # px: icons and margins do not shrink with a narrow font, such as that of Windows
 
 
 class ImageStep(Step):
@@ -174,10 +175,14 @@ class StepsPanel(QWidget):
         session.edited.connect(self._follow)
 
     def sizeHint(self) -> QSize:
-        return QSize(_WIDTH * self.fontMetrics().horizontalAdvance("0"), 0)
+        return QSize(_WIDTH * self._digit, 0)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(_LEAST_WIDTH * self.fontMetrics().horizontalAdvance("0"), 0)
+        return QSize(_LEAST_WIDTH * self._digit, 0)
+
+    @property
+    def _digit(self) -> int:
+        return max(self.fontMetrics().horizontalAdvance("0"), _LEAST_DIGIT)
 
     def reveal(self, name: str) -> QWidget:
         """Open the step of a setting, and return its control."""
