@@ -1,6 +1,8 @@
 """Helpers that tests and benchmarks share."""
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
 from contextlib import contextmanager
@@ -8,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import PIL.Image
+import psutil
 from scipy import ndimage
 
 from entrolens.core.teaching.lab import Scene
@@ -56,6 +59,24 @@ def dots(truth, count=10, seed=0):
         places = np.flatnonzero(inner if inner.sum() >= count else side)
         marks.flat[random.choice(places, min(count, len(places)), replace=False)] = label
     return marks
+
+
+def shell_words(command):
+    """As the system's shell splits a command. In PowerShell's single quotes, a quote is written twice."""
+    if os.name != "nt":
+        return shlex.split(command)
+    return [bare or quoted.replace("''", "'") for quoted, bare in re.findall(r"'((?:[^']|'')*)'|(\S+)", command)]
+
+
+def is_open(path):
+    """Windows is asked as a user would find out."""
+    if os.name != "nt":
+        return str(path.resolve()) in (file.path for file in psutil.Process().open_files())
+    try:
+        path.rename(path.with_name("renamed")).rename(path)
+    except PermissionError:
+        return True
+    return False
 
 
 def has_xvfb():

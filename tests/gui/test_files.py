@@ -1,6 +1,6 @@
 import csv
 import json
-import shlex
+import os
 import shutil
 from dataclasses import asdict
 from pathlib import Path
@@ -15,22 +15,25 @@ from PySide6.QtWidgets import QApplication
 
 import entrolens
 from entrolens.cli.main import main
+from entrolens.core.masks.marks import Marks
 from entrolens.core.settings import DEFAULTS
 from entrolens.gui.startup.application import running
 from entrolens.gui.state.look import Look
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.values import Start
+from tests.files.test_holding import WRITERS
 from tests.gui.user import LEFT, PLAIN, User, shows
-from tests.support import labelled_folders, load, save
+from tests.support import is_open, labelled_folders, load, save, shell_words
 
+MARKUP = "&lt;b&é.png" if os.name == "nt" else "<b>&é.png"  # Windows allows no < in a name
 STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # its successor is not in every supported PySide
 def test_open_by_dialog_drop_paste_and_recent(user, tmp_path, camera):
-    first, second = save(tmp_path / "<b>&é.png", camera[:300]), save(tmp_path / "b.png", camera[:200])
+    first, second = save(tmp_path / MARKUP, camera[:300]), save(tmp_path / "b.png", camera[:200])
     user.command("open", first)
-    assert user.window.status.image.text().startswith("<b>&é.png")
+    assert user.window.status.image.text().startswith(MARKUP)
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(second)])
     QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
@@ -198,7 +201,7 @@ def test_from_an_image_through_truth_tuning_and_recipe_to_a_batch(user, tmp_path
         for row in csv.DictReader((tmp_path / "out/results.csv").read_text().splitlines())
     )
     user.command("copy-command")
-    assert main(shlex.split(QApplication.clipboard().text())[1:]) == 0
+    assert main(shell_words(QApplication.clipboard().text())[1:]) == 0
     user.command("copy-python")
     names = {}
     exec(QApplication.clipboard().text(), names)
@@ -297,3 +300,20 @@ def test_planes_tagged_as_colour_are_offered_as_pages(user, tmp_path, camera):
 def test_macos_is_left_no_menu_entry_to_move(user):
     moved = {name for name, action in user.window.menus.actions.items() if action.menuRole() != action.MenuRole.NoRole}
     assert moved == {"quit", "about"}
+
+
+@pytest.mark.parametrize("suffix", ["tif", "mrc"])
+def test_a_stack_is_let_go_of_once_another_image_is_shown(user, tmp_path, camera, suffix):
+    pages = np.stack([camera[row : row + 60, :80] for row in range(0, 300, 60)])
+    WRITERS[suffix](stack := tmp_path / f"stack.{suffix}", pages)
+    user.command("open", stack)
+    user.session.change(pooled=True, volume=True)
+    user.session.set_marks(Marks.none((60, 80)).painted(np.arange(9), 1))
+    user.view("Suggestions")
+    user.view("Explore")
+    go_back = user.window.opener.bookmark()
+    user.command("open", save(tmp_path / "next.png", camera[:50]))
+    assert not is_open(stack) and not is_open(tmp_path / "next.png")
+    go_back()
+    user.window.opener.turn_to(4)
+    assert np.array_equal(user.wait().session.source.image.pixels, pages[4]) and not user.problem

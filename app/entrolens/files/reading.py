@@ -8,7 +8,8 @@ import time
 import weakref
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from numbers import Integral
@@ -26,6 +27,7 @@ from entrolens.files.formats.known import HEAD, recognised
 from entrolens.files.formats.logs import overheard
 from entrolens.files.formats.slices import open_slices
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_pages
+from entrolens.files.holding import OPEN_FILES_ARE_LOCKED, HeldFile
 from entrolens.files.typed import StrPath, identity, typed_path
 
 _SIGNS_OF_A_CUT = re.compile("truncat|failed to read|not enough|EOF|unpack requires", re.IGNORECASE)
@@ -38,18 +40,44 @@ class ImageError(OSError):
 
 
 class ImageFile:
-    """An open image file or folder of slices, whose pages load on demand. It closes when nothing refers to it."""
+    """An image file or folder of slices, whose pages load on demand. It is open until `let_go`, or until it is gone.
+
+    Where that would lock the file, one that reopens quickly is let go of from the start.
+    """
 
     def __init__(self, path: StrPath, as_pages: bool = False) -> None:
         self.path, self.as_pages, self._format, self._lock = _checked(path), as_pages, "", threading.Lock()
-        with self._explained():
-            self.stack = open_slices(images_in(self.path), _slice) if self.path.is_dir() else self._open()
-            if self.stack.close is not None:
-                weakref.finalize(self, self.stack.close)
-            if as_pages:
-                self.stack = colour_planes.split(self.stack)
-            check_pages(self.stack.pages)
+        self._held: HeldFile | None = None
+        try:
+            with self._explained():
+                self.stack = open_slices(images_in(self.path), _slice) if self.path.is_dir() else self._open()
+                if as_pages:
+                    self.stack = colour_planes.split(self.stack)
+                check_pages(self.stack.pages)
+        except ImageError:
+            self.let_go()
+            raise
         self.axes, self.pages = self.stack.axes, self.stack.pages
+        if OPEN_FILES_ARE_LOCKED and self.reopens_quickly:
+            self.let_go()
+
+    @property
+    def reopens_quickly(self) -> bool:
+        return self._held is None or self._held.reopens_quickly
+
+    def let_go(self) -> None:
+        """From now on the file is open only while a page is read."""
+        if self._held is not None:
+            self._release()
+
+    def again(self) -> "ImageFile":
+        """The same decoded header, with a hold of its own on the file."""
+        other = copy(self)
+        if self._held is not None:
+            with self._explained():
+                self._held.hold()
+            other._release = weakref.finalize(other, self._held.release)
+        return other
 
     def stored(self, page: int) -> Page:
         page = checks.whole(f"page of {self.path.name}", page, 0, self.pages - 1)
@@ -80,10 +108,14 @@ class ImageFile:
 
     def _open(self) -> Stack:
         file = _opened(self.path)
-        weakref.finalize(self, file.close)
-        kind = recognised(file.read(HEAD))
-        self._format = kind.name
-        return kind.opener()(file)
+        with ExitStack() as on_failure:
+            on_failure.callback(file.close)
+            kind = recognised(file.read(HEAD))
+            self._format, decode = kind.name, kind.opener()
+            on_failure.pop_all()
+        self._held = held = HeldFile(file, decode)
+        self._release = weakref.finalize(self, held.release)
+        return replace(held.stack, read=held.read, close=None)
 
     def _same_channel(self, page: int) -> Sequence[int]:
         return self._by_channel[self.stack.channel_of(page)]
@@ -113,11 +145,16 @@ def read_image(path: StrPath, page: int = 0, *, as_pages: bool = False) -> Image
     A folder of numbered slices, or of one DICOM series, is a stack.
     With `as_pages`, the planes of a colour image are pages.
     """
-    return file_at(path, page, checks.switch("as_pages", as_pages)).read(page)
+    file = file_at(path, page, checks.switch("as_pages", as_pages))
+    try:
+        return file.read(page)
+    finally:
+        if OPEN_FILES_ARE_LOCKED:  # elsewhere, an Image of a stack outlasts its file's deletion
+            file.let_go()
 
 
 def file_at(path: StrPath, page: int, as_pages: bool = False) -> ImageFile:
-    """While a thread asks for page after page, the file stays open: to open it costs time for each of its pages."""
+    """While a thread asks for page after page, the decoded header is kept: it costs time for each of its pages."""
     path, (last, kept), now = _checked(path), getattr(_walk, "last", (None, None)), time.time_ns()
     _walk.last = (None, None)
     try:
@@ -126,9 +163,12 @@ def file_at(path: StrPath, page: int, as_pages: bool = False) -> ImageFile:
         return ImageFile(path, as_pages)
     key = (path, identity(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns, as_pages)
     walking = last == (key, page)
-    file = kept if walking and kept else ImageFile(path, as_pages)
+    file = kept.again() if walking and kept else ImageFile(path, as_pages)
     if isinstance(page, Integral) and page + 1 < file.pages:
-        _walk.last = ((key, page + 1), file if walking and abs(now - status.st_mtime_ns) > _SETTLED else None)
+        kept = file.again() if walking and abs(now - status.st_mtime_ns) > _SETTLED else None
+        if kept and (OPEN_FILES_ARE_LOCKED or kept.reopens_quickly):
+            kept.let_go()
+        _walk.last = ((key, page + 1), kept)
     return file
 
 

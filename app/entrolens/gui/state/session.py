@@ -15,6 +15,7 @@ from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.image import is_colour
 from entrolens.core.settings import Settings, Trait, having
 from entrolens.core.teaching.lab import SHAPE, Scene
+from entrolens.files.reading import ImageFile
 from entrolens.gui.kit.wording import dropped_text, kept_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.analysis_runner import AnalysisRunner
@@ -51,6 +52,7 @@ class Session(QObject):
         self.runner = AnalysisRunner(self.workers)
         self._in_effect = Memo(in_effect)  # every control asks at each step of a drag
         self._shown: _State | None = None
+        self._stack: ImageFile | None = None
         self._waiting: Callable[[Analysis], object] | None = None
         self.workers.failed.connect(self.failed)
         self.runner.computed.connect(self._deliver)
@@ -262,7 +264,14 @@ class Session(QObject):
         self.settings, self.look, self.hints = settings, look.having_used(settings.method), all_hints
         self._refresh()
 
+    def _let_go_of_the_last_stack(self) -> None:
+        """Caches and bookmarks refer to an image long after it was shown, and must not keep its file open."""
+        last, self._stack = self._stack, self.source.stack if self.source else None
+        if last is not None and last is not self._stack:
+            last.let_go()
+
     def _refresh(self) -> None:
+        self._let_go_of_the_last_stack()
         self.settings, self.look = with_only(REGISTRY, self.settings, self.look)  # undo can bring back any
         if self.subject is not None:
             marks = self._stack_marks() if self.settings.volume else ()
