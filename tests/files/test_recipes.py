@@ -1,4 +1,3 @@
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from entrolens.cli.main import main
 from entrolens.core.settings import DEFAULTS, NAMES
 from entrolens.files.recipes import encode_recipe, load_recipe
 from entrolens.files.snippets import as_command, as_python
-from tests.support import load, save
+from tests.support import load, save, shell_words
 
 STORED = Path(__file__).parents[1] / "stored"
 BUSY = DEFAULTS.changed(
@@ -68,7 +67,7 @@ def test_recipe_command_and_python_give_the_same_result(tmp_path, monkeypatch, c
     monkeypatch.chdir(tmp_path)
     path = save(Path("-it's $(a) `b`;.png"), coffee)
     Path("r.json").write_bytes(encode_recipe(settings))
-    assert main([*shlex.split(as_command(settings, path))[1:], "--labels"]) == 0
+    assert main([*shell_words(as_command(settings, path))[1:], "--labels"]) == 0
     assert main(["threshold", f"./{path}", "--recipe", "r.json", "-o", "other.png", "--labels"]) == 0
     names = {}
     exec(as_python(settings, path), names)

@@ -156,7 +156,7 @@ def test_two_samples_tagged_as_rgb_are_channels(path):
 
 def test_a_metamorph_stack(path):
     planes = np.moveaxis(NOISE, 2, 0).astype("u2")
-    slices = np.tile(np.uint32([2, 1, 2451545, 0, 2451545, 0]), 3)
+    slices = (2, 1, 2451545, 0, 2451545, 0) * 3
     tags = [(33628, "I", 2, (0, 0)), (33629, "2I", 9, slices)]
     tifffile.imwrite(path, planes, photometric="minisblack", truncate=True, extratags=tags)
     data = (
