@@ -9,8 +9,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "references.md"
 
 def page():
     return (
-        "# References\n\nThis page is made from [references.toml](../resources/references.toml). A detail that could "
-        "not be confirmed is left out.\nIn the window, **Copy citation** gives a method's papers as BibTeX.\n\n"
+        "# References\n\nMade from [references.toml](../resources/references.toml), without unconfirmed details.\n\n"
     ) + "".join(f"- {one.text}\n" for one in references())
 
 
