@@ -25,24 +25,23 @@ from entrolens.core.search.suggesting import Search
 from entrolens.core.settings import DEFAULTS
 from entrolens.gui.state.values import FIRST_SETTINGS
 from tests.benchmarks.measuring import table
-from tests.benchmarks.truth_sets import f_measure, reduced_sets
+from tests.benchmarks.truth_sets import DESIGN_SETS, f_measure, reduced_sets
 from tests.support import dots, shared_data
 
-NEW_SETS = ("coffee_lesions", "drive", "em_particles", "forest", "myelin_sem", "worms")
 STROKES, OFFERS, SEEDS, SPLITS, LABELLED = 10, 5, 3, 12, 3
 WORTH_TAKING, COSTLY = 2, 5  # points of F
-TARGETS = {
-    "the first suggestion": 65,
-    "the same, left out": "",
-    "the best of six": 81,
-    "the best of six, left out": "",
-    "ten strokes, taking offers": 88,
-    "ten strokes, taking none": 74,
-    "strokes that cost over 5 points, %": "≤ 1",
-    "the first, after 10 + 10 scattered marks": "",
-    "tuned on three masks, the rest unlabelled": "",
-    "tuned on three masks alone": "",
-}
+ROWS = (
+    "the first suggestion",
+    "the same, left out",
+    "the best of six",
+    "the best of six, left out",
+    "ten strokes, taking offers",
+    "ten strokes, taking none",
+    "strokes that cost over 5 points, %",
+    "the first, after 10 + 10 scattered marks",
+    "tuned on three masks, the rest unlabelled",
+    "tuned on three masks alone",
+)
 # The fit of the evidence's weights: a candidate's worth is its share of the best F, to a power.
 POWER, LEAST_BEST, FLOOR, SHRINKAGE = 4, 30, 0.1, 0.004
 
@@ -180,10 +179,10 @@ def main():
             return f"{100 * np.mean([cost for image in images for cost in image['costs']] or [0]):.1f}"
         return f"{np.mean([image[row] for image in images]):.1f}"
 
-    groups = {"all 14": list(sets), "the six new": NEW_SETS, "the other eight": sets.keys() - NEW_SETS}
-    rows = [[row, *(figure(row, names) for names in groups.values()), target] for row, target in TARGETS.items()]
-    print(table(["mean F, %", *groups, "target"], rows))
-    print(table(["mean F, %", *TARGETS], [[name, *(figure(row, [name]) for row in TARGETS)] for name in sets]))
+    groups = {"all 14": list(sets), "the six with †": sets.keys() - set(DESIGN_SETS), "the other eight": DESIGN_SETS}
+    rows = [[row, *(figure(row, names) for names in groups.values())] for row in ROWS]
+    print(table(["mean F, %", *groups], rows))
+    print(table(["mean F, %", *ROWS], [[name, *(figure(row, [name]) for row in ROWS)] for name in sets]))
     images = [image for own in sets.values() for image in own]
     print(f"Weights fitted to all sets: {fitted(images)}")
     gains = np.array([gain for image in images for gain in image["notes"]])

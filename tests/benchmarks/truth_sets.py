@@ -13,6 +13,8 @@ from entrolens.core.pixels.image import as_image
 from tests.support import shared_data
 
 IMAGES_A_SET, MOST_PIXELS = 6, 1_300_000
+# The search was first designed on these, and the papers' claims are tried on them.
+DESIGN_SETS = ("bbbc039", "ctc_nuclei", "cwfid", "dibco2009", "hdibco2018", "hyta", "sirst", "wbc_cellavision")
 
 
 def truth_sets(names=None):
