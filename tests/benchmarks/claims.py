@@ -8,7 +8,7 @@ import numpy as np
 import entrolens
 from entrolens.core.teaching.lab import Scene
 from tests.benchmarks.measuring import table
-from tests.benchmarks.truth_sets import truth_sets
+from tests.benchmarks.truth_sets import DESIGN_SETS, truth_sets
 from tests.support import image_of, shared_data
 
 PAGE = Path(__file__).parents[2] / "docs" / "claims.md"
@@ -19,12 +19,14 @@ INTRODUCTION = f"""# The papers' claims, tested
 
 `python -m tests.benchmarks claims` writes this page.
 
-Figures are mean F-measures in per cent, at 256 levels with no preparation. A claim **holds** on a set where its
-method leads by more than {MARGIN}, **fails** where it trails by more, and is a tie otherwise. Each Lab set is six
-scenes at the default sliders, with object shares of {", ".join(map(str, SHARES))} and two seeds.
-[Scores](scores.md) describes the eight public sets. Colour is turned to grey, and a set's object is taken as dark where
-it is darker than its background in most of the images. The papers judged a few pictures by eye, and Pal and Pal (1991)
-at 32 levels, so a failure here limits a claim and does not refute what they saw.
+Figures are mean F-measures in per cent, on grey images at 256 levels, without filters. A claim **holds** on a set if
+its method leads by over {MARGIN}, **fails** if it trails by over {MARGIN}, and otherwise ties. A Lab set is six
+default scenes: object shares of {", ".join(map(str, SHARES))}, each with two seeds. The rest are
+[public sets](scores.md#suggestions-and-tuning). A set's object counts as dark if it is darker than the background in
+most images.
+
+The papers judged a few pictures by eye, and Pal and Pal (1991) used 32 levels. So a failure here limits a claim, but
+does not refute what they saw.
 """
 
 
@@ -45,7 +47,7 @@ class Trial:
             "Lab: blur and noise": scenes("degraded"),
             "Lab: two Gaussians": scenes("gaussians"),
         }
-        self.sets = lab | truth_sets()
+        self.sets = lab | truth_sets(DESIGN_SETS)
         self._dark = {name: is_dark(examples) for name, examples in self.sets.items()}
 
     def score(self, name, method, metric="f_measure", examples=None, **settings):
@@ -127,39 +129,38 @@ def main():
     gains = [("pal-global", "kapur"), *((f"{m}-exponential", f"{m}-shannon") for m in ("poisson", "normal"))]
     sections = {
         "Kapur beats Otsu, and Johannsen and Bille": (
-            "Kapur, Sahoo and Wong (1985), end of section 5. It is held against the better of the two.",
+            "Kapur, Sahoo and Wong (1985), end of section 5. Kapur is compared with the better rival.",
             trial.contest("kapur", ("otsu", "johannsen-bille")),
         ),
         "Conditional entropy beats the global methods": (
-            "Pal and Pal (1989), section 7. It is held against the best of the paper's three global methods.",
+            "Pal and Pal (1989), section 7. It is compared with the best of the paper's three.",
             trial.contest("pal-conditional", ("pal-global", "kapur", "pun")),
         ),
         "Poisson beats normal": (
-            "Pal and Pal (1991), section 6. The verdict is the pairs' mean.",
+            "Pal and Pal (1991), section 6. The pairs' mean lead decides.",
             trial.pairs(poisson),
         ),
         "Exponential beats logarithmic": (
-            "Pal and Pal (1991), section 6. The verdict is the pairs' mean.",
+            "Pal and Pal (1991), section 6. The pairs' mean lead decides.",
             trial.pairs(gains),
         ),
         "Brink's maximin is robust to blur and noise": (
-            "Brink (1994), section 5. These figures are correlations (MCC, in per cent), as his were, and the verdict "
-            "is against the best of the others.",
+            "Brink (1994), section 5. Like his, these figures are correlations (MCC, in per cent). The best rival "
+            "decides.",
             trial.robustness(),
         ),
         "q between 0.3 and 0.8 is best": (
-            "Rajput (2009), section 4.1, who judged fused colour images. Here Tsallis runs on grey.",
+            "Rajput (2009), section 4.1, judged fused colour images. Here Tsallis runs on grey.",
             trial.best_q(),
         ),
         "Colour Tsallis beats Otsu": (
-            "Rajput (2009), chapter 4. A pixel is bright if any channel is, as in his first method, and Otsu runs on "
-            "grey. The verdict is for the best of the three q on each set, which favours the claim.",
+            "Rajput (2009), chapter 4. As in his first method, a pixel is bright if any channel is. Otsu runs on "
+            "grey. Each set's best q decides, which favours the claim.",
             trial.colour(),
         ),
         "The Lincoln table": (
-            "Pal and Pal's Table 1 of 1991, and `pal-global` from that of 1989, against the histogram of a public "
-            "64 × 64 copy with 32 levels. The copy has at least one damaged pixel. "
-            "For `kapur` the 1989 paper prints 16.",
+            "The published thresholds are from Pal and Pal (1991), Table 1; `pal-global`'s is from 1989, where "
+            "`kapur` has 16. Ours come from a public 64 × 64 copy with 32 levels and at least one damaged pixel.",
             lincoln(),
         ),
     }
