@@ -1,6 +1,7 @@
 """How far each candidate is believed: a plain sum of the image's evidence, the user's settings and each stroke.
 
-A belief is the logarithm of a weight. docs/suggestions.md says how the constants were chosen.
+A belief is the logarithm of a weight. The constants were chosen with all public sets in view. For `Weights`,
+`python -m tests.benchmarks suggestions` repeats the fit without each set; docs/scores.md has those figures.
 """
 
 from collections.abc import Mapping

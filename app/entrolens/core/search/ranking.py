@@ -45,7 +45,7 @@ def different(
     beside: Bools | None = None,
     alike: float = ALIKE,
 ) -> list[int]:
-    """Each time, the mask that best stands for the believed ones that have none yet.
+    """Masks that differ from each other. Each is the one most like the believed masks that no earlier one resembles.
 
     They differ from the mask `beside`, given at the probes. Without one, the first is the likeliest.
     A belief of −∞ rules a candidate out.

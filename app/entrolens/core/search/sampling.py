@@ -19,7 +19,8 @@ _MEDIAN_OF_SQUARED_NOISE = 0.455  # of a standard normal
 _TILES = 4  # along each side
 # Pixels kept around a region: all that the widest filter reaches, or fewer if the sample would grow too large.
 _SURROUNDINGS = (330, 160)
-# The share of the variance that may lie between neighbours in the sample. docs/scores.md says why it is no lower.
+# The share of the variance that may lie between neighbours in the sample. A lower limit takes tiles sooner. That
+# scored slightly better on mirrored images, but those favour tiles, since every tile then holds an object.
 _MOST_ROUGHNESS = 0.15
 
 

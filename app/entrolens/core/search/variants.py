@@ -23,7 +23,7 @@ from entrolens.core.settings import Settings
 T = TypeVar("T")
 FEW = 6  # images: they fit on a screen, and take seconds
 _MOST_VARIANTS = 200
-# docs/suggestions.md says how this was chosen.
+# Chosen with all public sets in view; `python -m tests.benchmarks variants` shows what it gains and loses.
 _MENDS = 0.2  # in expected F-measure: a variant is offered only if it gains so much on some image
 
 
