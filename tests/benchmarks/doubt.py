@@ -16,7 +16,7 @@ from entrolens.core.pixels import noise
 from entrolens.core.pixels.channels import channel_of
 from entrolens.core.search import doubt
 from entrolens.core.search.suggesting import settings_of
-from tests.benchmarks.measuring import medians, ms, photograph, table
+from tests.benchmarks.measuring import table
 from tests.benchmarks.truth_sets import f_measure, truth_sets
 
 CROP, MARGIN, CROPS_AN_IMAGE = 96, 8, 8
@@ -92,21 +92,11 @@ def batch_rows(batches):
     return [
         ("a batch's doubt", *shipped),
         ("the same, left out", *left_out),
-        ("by the share alone", *counts(np.array(alarms(with_separation=False)), np.array(poor))),
+        ("by the object's share alone", *counts(np.array(alarms(with_separation=False)), np.array(poor))),
     ]
-
-
-def time_rows():
-    for megapixels in (1, 100):
-        real = photograph(megapixels)
-        blank = np.random.default_rng(0).integers(0, 256, real.shape, np.uint8)
-        times = medians(lambda a=real: noise.is_only_noise(a, None), rounds=9)
-        times += medians(lambda a=blank: noise.is_only_noise(a, None), rounds=1)
-        yield f"{megapixels} MP", *map(ms, times)
 
 
 def main():
     sets = truth_sets()
     batches = {(name, example): batch(pairs, example) for name, pairs in sets.items() for example in EXAMPLES}
     print(table(("", "hits", "false alarms"), noise_rows(sets) + batch_rows(batches)))
-    print(table(("the test for noise", "a photograph", "noise"), time_rows()))

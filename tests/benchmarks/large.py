@@ -16,7 +16,7 @@ from tests.benchmarks.measuring import table
 from tests.benchmarks.truth_sets import f_measure, truth_sets
 
 SHAPE = (2400, 3200)
-ZOOMS = {"at their own scale": 1, "at three times that": 3}
+ZOOMS = {"mirrored": 1, "enlarged three times, then mirrored": 3}
 
 
 def made_large(array, zoom, order):
@@ -44,4 +44,4 @@ def main():
         found = [pool.map(on_image, examples) for examples in sets.values()]
         means = np.array([np.mean(list(images), axis=0) for images in found])
     rows = [[name, *own.round(1)] for name, own in zip([*sets, "mean"], [*means, means.mean(axis=0)], strict=True)]
-    print(table(["mean F, %", *ZOOMS], rows))
+    return {"large": table(["set", *ZOOMS], rows)}

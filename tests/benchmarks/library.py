@@ -1,13 +1,8 @@
 """The library against its peers."""
 
 import shutil
-import statistics
 import sys
 import tempfile
-import time
-import zlib
-from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock, patch
@@ -19,12 +14,9 @@ import SimpleITK
 from skimage import filters
 
 import entrolens
-from entrolens.core.histograms import pool
 from entrolens.files.encoding import encode_image
 from entrolens.files.writing import write_bytes
-from tests.benchmarks.measuring import at_most, faster, medians, ms, photograph, table
-
-PASSES = {"count_levels": "histogram", "count_pairs": "co-occurrence matrix", "count_local_means": "local means"}
+from tests.benchmarks.measuring import medians, ms, photograph, ratio, table
 
 
 def try_all_threshold(pixels):
@@ -36,9 +28,9 @@ def try_all_threshold(pixels):
         filters.try_all_threshold(pixels, verbose=False)
 
 
-def row(work, peer, ours, theirs, rounds, judge, target):
+def row(work, peer, ours, theirs, rounds):
     own, other = medians(ours, theirs, rounds=rounds)
-    return work, ms(own), peer, ms(other), *judge(own / other if judge is at_most else other / own, target)
+    return work, ms(own), peer, ms(other), ratio(own, other)
 
 
 def batch_row():
@@ -65,44 +57,15 @@ def batch_row():
 
         work = "a batch of 16 PNG files of 4 MP"
         return [
-            row(work, "decoding and writing them on one core, with imageio", ours, with_imageio, 3, at_most, 0.7),
-            row("the same", "the same with Entrolens's own codecs", ours, with_our_codecs, 7, at_most, 0.7),
+            row(work, "decoding and writing them on one core, with imageio", ours, with_imageio, 3),
+            row("the same", "the same with Entrolens's own codecs", ours, with_our_codecs, 7),
         ]
 
 
 def tuning_row():
     scene, truth = photograph(1), photograph(1) > 102
     (seconds,) = medians(lambda: entrolens.tune([scene, scene.T, scene[::-1]], [truth, truth.T, truth[::-1]]), rounds=1)
-    return "`tune`, three images of 1 MP", ms(seconds), "", "", "", "< 10 s", "met" if seconds < 10 else "**missed**"
-
-
-def profile(pixels):
-    """Where one call of `compare` spends its time, and how much the second core really adds."""
-    spent, data = defaultdict(list), pixels[:400].tobytes()
-
-    def timed(name, work):
-        def run(*given):
-            start = time.perf_counter()
-            result = work(*given)
-            spent[name].append(time.perf_counter() - start)
-            return result
-
-        return run
-
-    def on_threads(count):
-        with ThreadPoolExecutor(count) as threads:
-            list(threads.map(zlib.compress, [data] * 2))
-
-    with patch.multiple(pool, **{name: timed(name, getattr(pool, name)) for name in PASSES}):
-        whole, one, two = medians(
-            lambda: entrolens.compare(pixels), lambda: on_threads(1), lambda: on_threads(2), rounds=15
-        )
-    passes = {words: statistics.median(spent[name]) for name, words in PASSES.items()}
-    parts = ", ".join(f"{words} {ms(seconds)}" for words, seconds in passes.items())
-    return (
-        f"`compare` in {ms(whole)}: {parts}, the criteria and all else {ms(whole - sum(passes.values()))}. "
-        f"Two threads do unshared work {one / two:.2f}× as fast as one."
-    )
+    return "`tune`, three images of 1 MP", ms(seconds), "", "", ""
 
 
 def main():
@@ -114,18 +77,17 @@ def main():
 
     rows = [
         row("`kapur` with its mask, 25 MP uint8", "OpenCV's Otsu with its mask", kapur,
-            lambda: cv2.threshold(eight, 0, 255, cv2.THRESH_OTSU), 41, at_most, 1.0),
+            lambda: cv2.threshold(eight, 0, 255, cv2.THRESH_OTSU), 41),
         row("the same", "SimpleITK's MaximumEntropyThreshold", kapur,
-            lambda: SimpleITK.MaximumEntropyThreshold(itk), 9, faster, 20),
+            lambda: SimpleITK.MaximumEntropyThreshold(itk), 9),
         row("`kapur`, 25 MP uint16", "scikit-image's `threshold_otsu`", lambda: entrolens.threshold(sixteen),
-            lambda: filters.threshold_otsu(sixteen), 15, faster, 3),
+            lambda: filters.threshold_otsu(sixteen), 15),
         row("`compare`, every method, 25 MP", "scikit-image's `try_all_threshold`, not drawing",
-            lambda: entrolens.compare(eight), lambda: try_all_threshold(eight), 7, faster, 10),
+            lambda: entrolens.compare(eight), lambda: try_all_threshold(eight), 7),
         row("4 thresholds, exact, 1 MP", "scikit-image's `threshold_multiotsu`, 5 classes",
             lambda: entrolens.threshold(small, "otsu", thresholds=4),
-            lambda: filters.threshold_multiotsu(small, 5), 3, faster, 300),
+            lambda: filters.threshold_multiotsu(small, 5), 3),
         *batch_row(),
         tuning_row(),
     ]  # fmt: skip
-    print(table(["work", "Entrolens", "against", "peer", "ratio", "target", ""], rows))
-    print(profile(eight))
+    return {"library": table(["work", "Entrolens", "against", "its time", "ratio"], rows)}

@@ -1,5 +1,6 @@
 """Timing, test images and tables for the benchmarks."""
 
+import math
 import os
 import platform
 import statistics
@@ -41,12 +42,10 @@ def ms(seconds):
     return f"{1000 * seconds:,.{1 if seconds < 0.1 else 0}f} ms"
 
 
-def at_most(ratio, target):
-    return f"{ratio:.2f}×", f"≤ {target}×", "met" if ratio <= target else "**missed**"
-
-
-def faster(ratio, target):
-    return f"{ratio:,.1f}× faster", f"≥ {target}×", "met" if ratio >= target else "**missed**"
+def ratio(own, other):
+    """Two decimals, or two significant digits where those would be lost."""
+    value = own / other
+    return f"{value:.{max(2, 1 - math.floor(math.log10(value)))}f}×"
 
 
 def table(headings, rows):

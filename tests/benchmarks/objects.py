@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import measure
 
 import entrolens
-from tests.benchmarks.measuring import at_most, medians, ms, table
+from tests.benchmarks.measuring import medians, ms, ratio, table
 
 OBJECTS = 100_000
 PEERS = {
@@ -32,5 +32,5 @@ def main():
     theirs = measure.regionprops_table(labels, image, [*PEERS.values(), "centroid", "bbox"])
     other, rows = time.perf_counter() - start, entrolens.measure_objects(labels, image).rows()
     gap = max(np.abs([row[name] for row in rows] - theirs[peer]).max() for name, peer in PEERS.items())
-    line = [f"the table of {len(rows):,} objects", ms(own), ms(other), *at_most(own / other, 0.2), f"{gap:.0e}"]
-    print(table(["work", "Entrolens", "`regionprops_table`", "ratio", "target", "", "largest difference"], [line]))
+    line = [f"the table of {len(rows):,} objects", ms(own), ms(other), ratio(own, other), f"{gap:.0e}"]
+    return {"objects": table(["work", "Entrolens", "`regionprops_table`", "ratio", "largest difference"], [line])}

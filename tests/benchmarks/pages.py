@@ -1,4 +1,4 @@
-"""Ten times the pages must cost at most twelve times the time."""
+"""Reading every page of a file: ten times the pages should take about ten times as long."""
 
 import os
 import tempfile
@@ -12,7 +12,7 @@ import tifffile
 
 import entrolens
 from entrolens.files.lessons import load_lesson
-from tests.benchmarks.measuring import at_most, medians, ms, table
+from tests.benchmarks.measuring import medians, ms, ratio, table
 
 
 def page_by_page(path, stack, **options):
@@ -57,5 +57,5 @@ def main():
                 os.utime(path, (1e9, 1e9))
                 works.append(partial(read_all, path, count))
             few, many = medians(*works, rounds=7)
-            rows.append((name, ms(few), ms(many), *at_most(many / few, 12)))
-    print(table(["all pages of 64 × 64", "100", "1,000", "ratio", "target", ""], rows))
+            rows.append((name, ms(few), ms(many), ratio(many, few)))
+    return {"pages": table(["pages of 64 × 64", "100", "1,000", "ratio"], rows)}

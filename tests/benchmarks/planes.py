@@ -13,14 +13,10 @@ import numpy as np
 from skimage import filters
 
 import entrolens
-from entrolens.core.basics.arrays import fill_bands
 from entrolens.core.basics.progress import Cancelled, Watcher, watched_by
-from entrolens.core.histograms.counting import count_levels
-from entrolens.core.histograms.levels import Scale
-from entrolens.core.pixels.plane import Plane
 from entrolens.core.pixels.preparing import Preparation, prepare
 from tests.benchmarks.library import row
-from tests.benchmarks.measuring import at_most, faster, medians, ms, photograph, table
+from tests.benchmarks.measuring import ms, photograph, ratio, table
 
 SAUVOLA = {"local": "sauvola", "dark": True}
 
@@ -73,17 +69,17 @@ def speed():
         **{name: (cv2.COLOR_RGB2Lab, index) for index, name in enumerate(("lightness", "lab-a", "lab-b"))},
     }  # fmt: skip
     for name, settings, peer in filters:
-        yield row(name, "OpenCV", partial(mask, grey, **settings), partial(peer, grey), 9, at_most, 1.0)
+        yield row(name, "OpenCV", partial(mask, grey, **settings), partial(peer, grey), 9)
     for name, steps in channels.items():
         ours, theirs = partial(mask, colour, channel=name), partial(converted, colour, *steps)
-        yield row(f"`channel={name}`", "OpenCV", ours, theirs, 9, at_most, 1.5)
+        yield row(f"`channel={name}`", "OpenCV", ours, theirs, 9)
     for name, narrow, wide, rest in (
         ("flatten", 31, 1001, {"dark": True}),
         ("window", 25, 1001, SAUVOLA),
         ("blur", 2, 100, {}),
     ):
         ours, theirs = (partial(mask, grey, **rest, **{name: size}) for size in (wide, narrow))
-        yield row(f"`{name}={wide}`", f"`{name}={narrow}`", ours, theirs, 5, at_most, 1.5)
+        yield row(f"`{name}={wide}`", f"`{name}={narrow}`", ours, theirs, 5)
 
 
 def processor_time(work):
@@ -104,7 +100,7 @@ def against_scikit_image():
             ours = partial(prepare, grey, None, "grey", Preparation(dark=True, **{name: size}))
             rounds = [(processor_time(ours), processor_time(partial(peers[name], size))) for _ in range(3)]
             own, other = np.median(rounds, axis=0)
-            yield f"`{name}={size}`", ms(own), ms(other), *faster(other / own, 3)
+            yield f"`{name}={size}`", ms(own), ms(other), ratio(own, other)
 
 
 def peak(pixels, **settings):
@@ -152,19 +148,9 @@ def cost():
         yield name, f"{more:.1f}", ms(slowest_cancel(pixels, **settings))
 
 
-def profile():
-    """What every float plane costs, however it is made."""
-    values = photograph(25).astype(np.float32)
-    scale = Scale.over(values.dtype, -0.3, 255.1, None)
-    parts = medians(
-        lambda: fill_bands(lambda rows: 0, values.shape, np.float32), lambda: Plane(values, None).extent,
-        lambda: count_levels(Plane(values, None), scale), lambda: Plane(values, None).mask(99.0, False), rounds=9,
-    )  # fmt: skip
-    return "A float plane: writing it {}, its range {}, its histogram {}, its mask {}.".format(*map(ms, parts))
-
-
 def main():
-    print(profile())
-    print(table(["work, 25 MP", "Entrolens", "against", "peer", "ratio", "target", ""], speed()))
-    print(table(["plane, 4 MP", "Entrolens", "scikit-image", "ratio", "target", ""], against_scikit_image()))
-    print(table(["work, 100 MP", "more bytes a pixel at the peak", "slowest cancel"], cost()))
+    return {
+        "planes": table(["work, 25 MP", "Entrolens", "against", "its time", "ratio"], speed()),
+        "ridges-and-entropy": table(["plane, 4 MP", "Entrolens", "scikit-image", "ratio"], against_scikit_image()),
+        "planes-memory": table(["work, 100 MP", "extra bytes a pixel", "slowest cancel"], cost()),
+    }

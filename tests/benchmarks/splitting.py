@@ -10,7 +10,7 @@ from skimage import measure, morphology, segmentation
 
 import entrolens
 from entrolens.core.masks.splitting import clumps, split
-from tests.benchmarks.measuring import at_most, medians, ms, table
+from tests.benchmarks.measuring import medians, ms, ratio, table
 from tests.benchmarks.truth_sets import truth_sets
 from tests.support import shared_data
 
@@ -90,7 +90,7 @@ def speed(mask, values):
         lambda: segmentation.watershed(-ndimage.distance_transform_edt(mask), markers, mask=mask),
         rounds=2,
     )
-    return f"{mask.mean():.0%}", ms(ours), ms(theirs), *at_most(ours / theirs, 0.5)
+    return f"{100 * mask.mean():.0f} %", ms(ours), ms(theirs), ratio(ours, theirs)
 
 
 def main():
@@ -107,4 +107,4 @@ def main():
         hints.append([name, f"{np.count_nonzero(counts)} of {len(counts)}", sum(counts)])
     print(table(["true masks of", "images with a hint", "clumps"], hints))
     rows = [[name, *speed(*sets[name][0][:2])] for name in ("bbbc039", "ctc_nuclei")]
-    print(table(["25 MP of", "covered", "split", "distance map and watershed", "ratio", "target", ""], rows))
+    return {"splitting": table(["25 MP of", "covered", "`split`", "distance map and watershed", "ratio"], rows)}

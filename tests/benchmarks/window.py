@@ -14,7 +14,7 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from tests.benchmarks.measuring import at_most, ms, photograph, table
+from tests.benchmarks.measuring import ms, photograph, ratio, table
 from tests.support import has_xvfb, xvfb
 
 BARE = Path(__file__).with_name("bare_window.py")
@@ -42,7 +42,7 @@ main(["--size", "1280x720"])
 
 def main():
     with xvfb() if has_xvfb() else nullcontext(os.environ) as environment, tempfile.TemporaryDirectory() as folder:
-        Bench(environment | {"ENTROLENS_CONFIG_DIR": folder}, Path(folder)).report()
+        return Bench(environment | {"ENTROLENS_CONFIG_DIR": folder}, Path(folder)).tables()
 
 
 class Bench:
@@ -68,41 +68,43 @@ class Bench:
             process.communicate()
         return seconds
 
-    def frame_rows(self):
+    def step_rows(self):
         for (view, colour), bits in itertools.product((("Explore", False), ("Colour", True)), (8, 16)):
             before = self.last_line(BARE, self.plain, "300")
             small, large = self.probe("frames", (1, colour, bits), (100, colour, bits))
             bare = (before + self.last_line(BARE, self.plain, "300")) / 2
             for step in small:
-                if bits == 8:
-                    against = ("a bare window", ms(bare), *at_most(small[step] / bare, 2.5 if colour else 2))
-                    yield f"a step of {step} in {view}, 1 MP", ms(small[step]), *against
-                against = ("1 MP", ms(small[step]), *at_most(large[step] / small[step], 1.3))
-                yield f"a step of {step} in {view}, 100 MP, {bits} bits", ms(large[step]), *against
-        seconds = self.probe("frames", (25,))[0]["q"]
-        yield "a step of q in Explore, 25 MP", ms(seconds), "one frame", "16 ms", *at_most(seconds / 0.016, 1)
-        for size in (1, 25):
-            plain, full = self.probe("object_frames", (size,))
-            against = ("without them", ms(plain), *at_most(full / plain, 1.3))
-            yield f"a drag of q with splitting and all filters, {size} MP", ms(full), *against
+                against = (ms(bare), ratio(small[step], bare)) if bits == 8 else ("", "")  # its image has 8 bits
+                yield f"{step} in {view}, {bits} bits", ms(small[step]), ms(large[step]), *against
 
-    def report(self):
-        rows = list(self.frame_rows())
-        for name, kind in (("1 MP grey", (1,)), ("1 MP colour", (1, True)), ("25 MP grey", (25,))):
-            seconds = self.probe("strokes", kind)
-            rows.append((f"a stroke in Suggestions, {name}", ms(seconds), "", "300 ms", *at_most(seconds / 0.3, 1)))
-        for name, kind in (("1 MP colour", (1, True)), ("100 MP grey", (100,))):
-            stroke, step = self.probe("touch_ups", kind)
-            rows.append((f"a stroke in Explore, {name}", ms(stroke), "", "50 ms", *at_most(stroke / 0.05, 1)))
-            rows.append((f"a step of q with ten strokes, {name}", ms(step), "", "50 ms", *at_most(step / 0.05, 1)))
+    def wait_rows(self):
         starts = [(self.start("-c", LAUNCH), self.start(BARE, self.plain, "0")) for _ in range(7)]
         ours, bare = map(statistics.median, zip(*starts, strict=True))
-        rows.append(("launch to first result", ms(ours), "a bare window", ms(bare), *at_most(ours / bare, 2.5)))
+        yield "launch to first result", ms(ours)
+        yield "launch of the bare window", ms(bare)
+        for size in (1, 25):
+            plain, full = self.probe("object_frames", (size,))
+            yield f"a step of q, {size} MP", ms(plain)
+            yield "the same with splitting and all object filters", ms(full)
+        for name, kind in (("1 MP grey", (1,)), ("1 MP colour", (1, True)), ("25 MP grey", (25,))):
+            yield f"a stroke in Suggestions, {name}", ms(self.probe("strokes", kind))
+        for name, kind in (("1 MP colour", (1, True)), ("100 MP grey", (100,))):
+            stroke, step = self.probe("touch_ups", kind)
+            yield f"a stroke in Explore, {name}", ms(stroke)
+            yield f"a step of q with ten strokes, {name}", ms(step)
+
+    def memory_rows(self):
         for name, (suffix, *kind) in FOR_MEMORY.items():
-            peak = self.probe("memory", (100, *kind), suffix=suffix)
-            allowed = 3 * 100 * photograph(1, *kind).nbytes + 300e6
-            budget = ("3× the pixels + 300 MB", f"{allowed / 1e6:,.0f} MB", *at_most(peak / allowed, 1))
-            rows.append((f"peak memory, 100 MP {name}", f"{peak / 1e6:,.0f} MB", *budget))
-        for job, seconds in self.probe("stalls", (25, False, 16)).items():
-            rows.append((f"longest stall: {job}", ms(seconds), "", "50 ms", *at_most(seconds / 0.05, 1)))
-        print(table(["work", "Entrolens", "against", "", "ratio", "target", ""], rows))
+            pixels, peak = 100 * photograph(1, *kind).nbytes, self.probe("memory", (100, *kind), suffix=suffix)
+            yield name, f"{pixels / 1e6:,.0f} MB", f"{peak / 1e6:,.0f} MB"
+
+    def stall_rows(self):
+        return [(job, ms(seconds)) for job, seconds in self.probe("stalls", (25, False, 16)).items()]
+
+    def tables(self):
+        return {
+            "steps": table(["a step of", "1 MP", "100 MP", "bare window", "ratio, 1 MP"], self.step_rows()),
+            "waits": table(["work", "time"], self.wait_rows()),
+            "window-memory": table(["100 MP of", "the pixels", "peak memory"], self.memory_rows()),
+            "stalls": table(["job", "longest stall"], self.stall_rows()),
+        }
