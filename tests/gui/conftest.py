@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from entrolens.files.bundled import samples
-from entrolens.gui.startup.application import running
+from entrolens.gui.startup.application import choose_font, running
 from entrolens.gui.state.values import Start
 from tests.gui.user import User
 
@@ -25,6 +25,11 @@ def quick_collections():
         patch.setattr(gc, "unfreeze", lambda: None)
         yield
     gc.unfreeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def the_programs_font(qapp):
+    choose_font()
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, QEventLoop, QStandardPaths, QTimer, Signal, qInstallMessageHandler
-from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from entrolens.files.bundled import RESOURCES
@@ -25,6 +25,7 @@ from entrolens.gui.state.values import Start
 
 log = logging.getLogger("entrolens")
 
+_WINDOWS_FONTS = ["Segoe UI", "DejaVu Sans"]  # the second is for Wine, which lacks the first
 _COLLECT_EVERY = 500  # ms
 _SWITCH_INTERVAL = 0.0005  # s; at Python's 5 ms, each Qt call in a frame could wait that long for a busy worker
 
@@ -112,9 +113,18 @@ def running(start: Start, preferences: Preferences | None) -> Iterator[MainWindo
         gc.enable()
 
 
+def choose_font() -> None:
+    """Offscreen on Windows, Qt knows no system font, and takes the first in the alphabet."""
+    if os.name == "nt" and QApplication.platformName() == "offscreen":
+        font = QApplication.font()
+        font.setFamily(next(filter(QFontDatabase.hasFamily, _WINDOWS_FONTS), font.family()))
+        QApplication.setFont(font)
+
+
 def _application() -> None:
     if QApplication.instance() is None:
         Application(["entrolens"])
+        choose_font()
     QApplication.setApplicationName("entrolens")
     QApplication.setStyle("Fusion")
     QApplication.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
