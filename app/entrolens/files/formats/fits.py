@@ -3,13 +3,17 @@
 from typing import Any, BinaryIO
 
 import numpy as np
+from astropy import log
 from astropy.io import fits
 
 from entrolens.core.basics.arrays import Array
 from entrolens.files.formats.fits_scale import axis_name, calibration_of, card
+from entrolens.files.formats.logs import overhear
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_size, file_size, frames, joined
 
 _NOTE = "Its first row is shown at the top; astronomers' viewers put it at the bottom."
+
+overhear(log)
 
 
 def open_fits(file: BinaryIO) -> Stack:

@@ -60,9 +60,9 @@ FORMATS = (
     Format("JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", ".jp2 .j2k .j2c .jpx .jpf", "jpeg2000.open_jpeg2000"),
     Format("AVIF", rb"....ftyp(....){0,8}avi[fs]", ".avif", "pillow.open_avif"),
     Format("HEIC", rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", ".heic .heif .hif", "heic.open_heic", "pi_heif"),
-    Format("ND2", rb"\xda\xce\xbe\n", ".nd2", "microscopes.open_nd2", "nd2"),
-    Format("CZI", rb"ZISRAWFILE", ".czi", "microscopes.open_czi", "pylibCZIrw"),
-    Format("LIF", rb"p\0\0\0....\*", ".lif", "microscopes.open_lif", "liffile"),
+    Format("ND2", rb"\xda\xce\xbe\n", ".nd2", "nd2.open_nd2", "nd2"),
+    Format("CZI", rb"ZISRAWFILE", ".czi", "czi.open_czi", "pylibCZIrw"),
+    Format("LIF", rb"p\0\0\0....\*", ".lif", "lif.open_lif", "liffile"),
     Format("FITS", rb"SIMPLE  =", ".fits .fit .fts .fz", "fits.open_fits", "astropy"),
     Format("MRC", rb".{208}MAP[ \0]", ".mrc .mrcs .map .rec", "mrc.open_mrc", "mrcfile"),
     Format(

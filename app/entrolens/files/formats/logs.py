@@ -15,8 +15,12 @@ def _divert(record: logging.LogRecord) -> bool:
     return messages is None
 
 
+def overhear(logger: logging.Logger) -> None:
+    logger.addFilter(_divert)
+
+
 for _name in ("tifffile", "imagecodecs"):
-    logging.getLogger(_name).addFilter(_divert)
+    overhear(logging.getLogger(_name))
 
 
 @contextmanager
