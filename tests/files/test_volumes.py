@@ -131,3 +131,10 @@ def test_what_is_no_volume_is_refused(tmp_path, capsys):
     assert "no slices of one volume" in capsys.readouterr().err
     with pytest.raises(ValueError, match="save the array as a TIFF stack"):
         entrolens.threshold(lit(APART), volume=True)
+
+
+def test_two_series_of_one_file_are_two_volumes(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "a.ome.tif") as tiff:
+        for depth in (5, 6):
+            tiff.write(lit(np.broadcast_to(APART[4], (depth, 40, 60))), metadata={"axes": "ZYX"})
+    assert [row["last_slice"] for row in run(tmp_path / "a.ome.tif")] == ["4", "4", "5", "5"]

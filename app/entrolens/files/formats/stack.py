@@ -53,6 +53,7 @@ class Stack:
     axes: tuple[Axis, ...] = ()
     channel: Callable[[int], Hashable] | None = None  # where the axes do not tell
     close: Callable[[], object] | None = None  # for a library that holds more than the file
+    volume: Callable[[int], Sequence[int]] | None = None  # where the axes do not tell
 
     @property
     def pages(self) -> int:
@@ -63,6 +64,8 @@ class Stack:
 
     def same_volume(self, page: int) -> Sequence[int]:
         """The pages that differ from this one only in their slice. Pages that have no named axis count as slices."""
+        if self.volume is not None:
+            return self.volume(page)
         names = [axis.name for axis in self.axes]
         name = "Slice" if "Slice" in names else "Page"
         if name not in names:
@@ -124,9 +127,14 @@ def joined(stacks: Sequence[Stack]) -> Stack:
         stack, index = found(page)
         return stack.read(index)
 
+    def same_volume(page: int) -> Sequence[int]:
+        stack, index = found(page)
+        return [page - index + other for other in stack.same_volume(index)]
+
     if stacks[0].axes and all(stack.axes == stacks[0].axes for stack in stacks):
         return Stack(read, frames("Series", len(stacks)) + stacks[0].axes)
-    return Stack(read, frames("Page", starts[-1]), lambda page: Stack.channel_of(*found(page)))
+    within_series = same_volume if any(stack.axes for stack in stacks) else None  # single pages may be slices
+    return Stack(read, frames("Page", starts[-1]), lambda page: Stack.channel_of(*found(page)), volume=within_series)
 
 
 def check_size(width: int, height: int) -> None:
