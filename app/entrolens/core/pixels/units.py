@@ -96,7 +96,8 @@ def converted(value: float | None, unit: str, wanted: str) -> float | None:
 def _looked_up(unit: str, sizes: dict[str, float]) -> float | None:
     name = _plain(unit)
     name = name.lower() if name.isupper() else name  # "MM" is no megametre
-    return next((sizes[one] for one in (name, name.lower(), name.lower().removesuffix("s")) if one in sizes), None)
+    singular = name.lower().removesuffix("s") if len(name) > len("mas") else name  # "ms" is no plural of metre
+    return next((sizes[one] for one in (name, name.lower(), singular) if one in sizes), None)
 
 
 def _plain(unit: str) -> str:
