@@ -10,8 +10,11 @@ import tifffile
 import entrolens
 from entrolens.cli.main import main
 from entrolens.core.pixels.calibration import Calibration
+from entrolens.core.pixels.image import origin_of
 from entrolens.files import encoding
 from entrolens.files.batch_folder import BatchFolder
+from entrolens.files.formats.stack import Axis
+from tests.files.test_extra_formats import described
 from tests.support import save
 
 INK = np.random.default_rng(0).random((37, 53)) < 0.2
@@ -90,3 +93,29 @@ def test_a_table_has_one_byte_order_mark_and_it_is_at_the_start(tmp_path):
     for table in ("objects.csv", "objects/a.csv"):
         data = (tmp_path / "out" / table).read_bytes()
         assert data.rfind(codecs.BOM_UTF8) == 0 and "вершок" in data.decode()
+
+
+@pytest.mark.parametrize("size", ["0.3516 mm", "0.02 x 0.03 nm"])
+@pytest.mark.parametrize("name", ["m.png", "m.tif"])
+def test_a_mask_reads_back_with_the_scale_that_was_given(tmp_path, capsys, size, name):
+    tags = [(33550, "d", 3, (10, 10, 0)), (34735, "H", 12, (1, 1, 0, 2, 1024, 0, 1, 1, 3076, 0, 1, 9001))]
+    tifffile.imwrite(tmp_path / "a.tif", PAGE, extratags=tags)
+    assert run(tmp_path / "a.tif", "--pixel-size", size, "-o", tmp_path / name) == 0
+    assert "file's scale" not in capsys.readouterr().err
+    assert described(tmp_path / name)[1] == size.replace("x", "×") + " a pixel"
+
+
+def test_positions_are_not_written_as_frames(tmp_path):
+    axes, pages = [Axis("Time", 3), Axis("Position", 2)], np.arange(6, dtype=np.uint8)[:, None, None] + 0 * PAGE
+    with (tmp_path / "m.tif").open("x+b") as file:
+        stack = encoding.TiffPages(file, layout := encoding.Layout.of(axes))
+        for page in layout.pages:
+            stack.add(pages[page], Calibration(0.5, 0.5, "µm", interval=30))
+        stack.close()
+    with tifffile.TiffFile(tmp_path / "m.tif") as tiff:
+        assert [(one.axes, one.asarray()[:, 0, 0].tolist()) for one in tiff.series] == [
+            ("TYX", [0, 2, 4]),
+            ("TYX", [1, 3, 5]),
+        ]
+    scale = origin_of(entrolens.read_image(tmp_path / "m.tif", 4)).calibration
+    assert (str(scale), scale.interval) == ("0.5 µm a pixel", 30)

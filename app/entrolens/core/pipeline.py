@@ -120,7 +120,7 @@ class Pipeline:
         plane, whole = self.plane(settings), self.histogram(settings)
         used, seen = self._as_read_by(method, settings, whole)
         choice = stages.choice[method.id](method, seen, settings.arguments, settings.thresholds, tolerant)
-        notes = (*self.image.notes, *self._notes(settings, whole, used))
+        notes = (*with_pixel_size(self.image, settings.pixel_size).notes, *self._notes(settings, whole, used))
         notes += (ONLY_NOISE,) * self._splits_noise(settings, plane)
         sides, selection = (settings.dark, settings.object_is_low), self.selection(settings)
         result = stages.result[method.id](

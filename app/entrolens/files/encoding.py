@@ -7,7 +7,7 @@ import shutil
 import struct
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
+from entrolens.core.pixels.units import METRES
 from entrolens.files.formats.known import ending_of
 from entrolens.files.formats.stack import CHANNEL, WAVELENGTH, Axis
 
@@ -36,10 +37,11 @@ class Layout:
     slices: int = 1
     channels: int = 1
     is_named: bool = False  # else its pages have no axes to keep, and may differ in size
+    positions: int = 1  # places on the specimen, which share the frames out between them
 
     @classmethod
     def of(cls, axes: Sequence[Axis], channel: int | None = None) -> "Layout":
-        """ImageJ has three axes, so positions, tiles and series join time."""
+        """ImageJ has three axes, so positions come first among its frames, and tiles and series join time."""
         has_slices = any(axis.name == "Slice" for axis in axes)
         kinds = [
             2
@@ -52,13 +54,18 @@ class Layout:
             for wanted in range(3)
         ]
         pages = np.arange(math.prod(sizes)).reshape([axis.size for axis in axes])
-        pages = pages.transpose(np.argsort(kinds, kind="stable").tolist()).reshape(sizes)
+        pages = pages.transpose(
+            sorted(range(len(axes)), key=lambda at: (kinds[at], axes[at].name != "Position"))
+        ).reshape(sizes)
         if channel is not None and channel >= sizes[2]:
             held = f"its channels are 0 to {sizes[2] - 1}" if sizes[2] > 1 else "it is no stack of channels"
             raise ValueError(f"there is no channel {channel}: {held}")
         pages = pages if channel is None else pages[..., channel : channel + 1]
         frames, slices, channels = pages.shape
-        return cls(pages.ravel().tolist(), frames, slices, channels, any(axis.name != "Page" for axis in axes))
+        positions = math.prod(axis.size for axis in axes if axis.name == "Position")
+        return cls(
+            pages.ravel().tolist(), frames, slices, channels, any(axis.name != "Page" for axis in axes), positions
+        )
 
 
 class TiffPages:
@@ -119,6 +126,8 @@ class TiffPages:
         self._tiff.write((data for data, _ in strips), **options)
 
     def _tags(self, pixels: Array, calibration: Calibration) -> dict[str, Any]:
+        if calibration.is_stated:  # a map's tags would overrule the user's size
+            calibration = replace(calibration, map_tags=())
         options: dict[str, Any] = {"extratags": list(map(_extra_tag, calibration.map_tags))}
         sized = bool(calibration.unit) and not calibration.map_tags
         if sized:
@@ -133,10 +142,31 @@ class TiffPages:
                 if described
                 else None
             )
+            if self._layout.positions > 1:
+                options["description"] = self._as_ome(pixels, calibration)
             self._first = (pixels.shape, bool(described))
         elif self._first[1] and pixels.shape != self._first[0]:
             raise ValueError("the pages differ in size, so they cannot be written as one stack; write them as PNG")
         return options
+
+    def _as_ome(self, pixels: Array, calibration: Calibration) -> bytes:
+        """ImageJ's description has no positions. OME's has an image for each."""
+        import tifffile
+
+        layout, ome, sizes = (
+            self._layout,
+            tifffile.OmeXml(UUID="00000000-0000-0000-0000-000000000000"),
+            dict[str, Any](),
+        )
+        if calibration.is_measured and (metres := METRES.get(calibration.unit)):
+            sides = zip("XYZ", (calibration.width, calibration.height, calibration.spacing), strict=True)
+            sizes = {f"PhysicalSize{axis}": f"{side * metres * 1e6:.12g}" for axis, side in sides if side}  # in µm
+        sizes |= {"TimeIncrement": calibration.interval} if calibration.interval else {}
+        shape = (layout.frames // layout.positions, layout.slices, layout.channels)
+        stored = (math.prod(shape), 1, 1, *np.atleast_3d(pixels).shape)
+        for _ in range(layout.positions):
+            ome.addimage(pixels.dtype, (*shape, *pixels.shape), stored, axes="TZCYXS"[: 3 + pixels.ndim], **sizes)
+        return ome.tostring(declaration=True).encode()
 
     def _for_imagej(self, calibration: Calibration) -> str:
         layout = self._layout
@@ -205,7 +235,7 @@ def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRA
     # PNG and BMP count whole pixels a metre, which suits neither maps nor atoms.
     dpi = calibration.dpi if calibration.dpi and 2 < min(calibration.dpi) <= max(calibration.dpi) < 5e7 else None
     if suffix == ".png":
-        return _png(pixels, dpi)
+        return _png(pixels, dpi, calibration)
     if suffix == ".npy":
         np.save(buffer, pixels, allow_pickle=False)
     elif suffix in TIFF:
@@ -219,7 +249,7 @@ def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRA
     return buffer.getvalue()
 
 
-def _png(pixels: Array, dpi: tuple[float, float] | None) -> bytes:
+def _png(pixels: Array, dpi: tuple[float, float] | None, calibration: Calibration) -> bytes:
     import imagecodecs
     import PIL.Image
 
@@ -232,7 +262,8 @@ def _png(pixels: Array, dpi: tuple[float, float] | None) -> bytes:
         # Masks are long runs, for which this is several times quicker than the default and as small.
         png = imagecodecs.PNG
         data = bytes(imagecodecs.png_encode(pixels, level=1, strategy=png.STRATEGY.RLE, filter=png.FILTER.UP))
-    if dpi is None:
-        return data
-    density = chunk(b"pHYs", struct.pack(">IIB", *(round(one / 0.0254) for one in dpi), 1))
-    return data[:_AFTER_THE_HEADER] + density + data[_AFTER_THE_HEADER:]
+    scale = chunk(b"pHYs", struct.pack(">IIB", *(round(one / 0.0254) for one in dpi), 1)) if dpi else b""
+    if calibration.is_measured and (metres := METRES.get(calibration.unit)) and calibration.unit != "inch":
+        # The subject's own size, which is exact and is never taken for a screen's resolution.
+        scale += chunk(b"sCAL", f"\1{calibration.width * metres:.12g}\0{calibration.height * metres:.12g}".encode())
+    return data[:_AFTER_THE_HEADER] + scale + data[_AFTER_THE_HEADER:]

@@ -1,4 +1,4 @@
-"""Within one window, the patch that a stroke lies in. docs/touch-ups.md has the rules, and how they were measured."""
+"""Within one window, the patch that a stroke lies in. docs/touch-ups.md has the rules."""
 
 from functools import cached_property
 
