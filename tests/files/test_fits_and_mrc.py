@@ -80,6 +80,8 @@ def test_each_extension_has_its_own_scale_and_an_empty_one_is_no_page(tmp_path):
 @pytest.mark.parametrize(("dtype", "shift"), [("u1", 0), ("i1", 128), ("i2", 0), ("u2", -(2**15)), ("u4", -(2**31))])
 @pytest.mark.parametrize("value", [0, 7])
 def test_blank_is_not_valid(tmp_path, kind, dtype, shift, value):
+    if (kind, dtype) == ("CompImageHDU", "i1"):
+        pytest.importorskip("astropy", "8")  # earlier ones write these without their shift
     pixels = (STACK[0] % 9).astype(dtype)
     image = read_image(written(tmp_path, {"BLANK": value + shift}, pixels, kind))
     assert np.array_equal(image.valid, pixels != value)
