@@ -85,9 +85,10 @@ def test_a_maps_name_is_kept_whatever_its_letters(tmp_path, text):
 
 def test_a_table_has_one_byte_order_mark_and_it_is_at_the_start(tmp_path):
     unit = "".join(f"\\u{ord(letter):04X}" for letter in "вершок")
-    metadata = {"axes": "ZYX", "unit": unit}
+    # As ImageJ writes it: newer versions of tifffile would escape the backslashes.
+    tags = {"description": f"ImageJ=1.54f\nimages=3\nslices=3\nunit={unit}\n", "metadata": None, "resolution": (2, 2)}
     tifffile.imwrite(
-        tmp_path / "a.tif", np.stack([0 * PAGE, PAGE, PAGE]), imagej=True, resolution=(2, 2), metadata=metadata
+        tmp_path / "a.tif", np.stack([0 * PAGE, PAGE, PAGE]), photometric="minisblack", resolutionunit=1, **tags
     )
     entrolens.batch(tmp_path / "a.tif", tmp_path / "out", "otsu", objects=True)
     for table in ("objects.csv", "objects/a.csv"):
