@@ -22,7 +22,7 @@ from entrolens.files.recipes import encode_recipe
 from entrolens.files.snippets import as_command, as_python
 from tests.support import image_of, save
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "my_entropy.py"
+EXAMPLE = Path(__file__).parents[2] / "docs" / "my_entropy.py"
 HEAD = "import entrolens\nimport numpy as np\n"
 
 

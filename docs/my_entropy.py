@@ -1,4 +1,4 @@
-"""An example plug-in: entrolens --plugin examples/my_entropy.py -m arimoto"""
+"""An example plug-in: entrolens --plugin docs/my_entropy.py -m arimoto"""
 
 import numpy as np
 
