@@ -163,7 +163,8 @@ class TiffPages:
             sizes = {f"PhysicalSize{axis}": f"{side * metres * 1e6:.12g}" for axis, side in sides if side}  # in µm
         sizes |= {"TimeIncrement": calibration.interval} if calibration.interval else {}
         shape = (layout.frames // layout.positions, layout.slices, layout.channels)
-        stored = (math.prod(shape), 1, 1, *np.atleast_3d(pixels).shape)
+        height, width, samples = np.atleast_3d(pixels).shape
+        stored = (math.prod(shape), 1, 1, height, width, samples)
         for _ in range(layout.positions):
             ome.addimage(pixels.dtype, (*shape, *pixels.shape), stored, axes="TZCYXS"[: 3 + pixels.ndim], **sizes)
         return ome.tostring(declaration=True).encode()
