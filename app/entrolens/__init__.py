@@ -1,24 +1,33 @@
-"""Entropy-based image thresholding.
+"""Entropy-based image thresholding: part an image into object and background, see why, and measure the objects.
 
-The names below are the public interface, described in docs/library.md. Every submodule is private.
+`read_image` opens a file, `threshold` finds its mask, and `measure_objects` makes a table of that. `compare` and
+`suggest` help to choose a method, `explore` opens the window, and `batch` does a whole folder.
+
+The names in `__all__` are the public interface, described in docs/library.md. Every submodule is private.
+
+Examples
+--------
+>>> import numpy as np
+>>> import entrolens
+>>> entrolens.threshold(np.array([[10, 12, 200, 202]], np.uint8), "tsallis", q=0.5).mask()
+array([[False, False,  True,  True]])
 """
 
-from entrolens.core.calls import METHODS, compare, measures, score, threshold, threshold_colour
 from entrolens.core.criteria import criterion
-from entrolens.core.masks.fusion import ColourResult
-from entrolens.core.masks.result import Result
 from entrolens.core.pixels.image import Image
-from entrolens.core.scoring.fidelity import fidelity
 from entrolens.core.scoring.scores import Score
-from entrolens.core.search.suggesting import suggest
-from entrolens.core.search.tuning import tune
-from entrolens.files.batch import batch
-from entrolens.files.objects import measure_objects
 from entrolens.files.reading import ImageError, read_image
 from entrolens.files.recipes import read_recipe
 from entrolens.files.truth import read_truth
+from entrolens.library.folders import batch
+from entrolens.library.objects import measure_objects
+from entrolens.library.results import ColourResult, Result
+from entrolens.library.scoring import fidelity, score
+from entrolens.library.searching import suggest, tune
+from entrolens.library.thresholding import METHODS, compare, measures, threshold, threshold_colour
+from entrolens.library.window import explore
+from entrolens.version import __version__ as __version__
 
-__version__ = "1.0.0"
 __all__ = [
     "METHODS",
     "ColourResult",
@@ -29,6 +38,7 @@ __all__ = [
     "batch",
     "compare",
     "criterion",
+    "explore",
     "fidelity",
     "measure_objects",
     "measures",
@@ -41,3 +51,8 @@ __all__ = [
     "threshold_colour",
     "tune",
 ]
+
+
+def __dir__() -> list[str]:
+    """Completion offers no private submodule."""
+    return [*__all__, "__version__"]

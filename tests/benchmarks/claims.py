@@ -35,7 +35,9 @@ def scenes(model, **values):
 
 
 def is_dark(examples):
-    greys = [(entrolens.threshold(image).plane.pixels, truth) for image, truth in examples if 0 < truth.mean() < 1]
+    greys = [
+        (entrolens.threshold(image)._found.plane.pixels, truth) for image, truth in examples if 0 < truth.mean() < 1
+    ]
     return bool(np.mean([grey[truth].mean() < grey[~truth].mean() for grey, truth in greys]) > 0.5)
 
 

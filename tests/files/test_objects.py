@@ -82,7 +82,7 @@ def test_an_earlier_releases_table_can_be_written_again(tmp_path):
     earlier = f"{FIRST}\r\n1,16,16,px,3.5,3.5,2,2,6,6,4.51351666838205,1.0,16,False\r\n".encode()
     path.write_bytes(earlier)
     with Saver(Targets(table=path, keeps_columns=True), Layout(), partial(writing, overwrite=True)) as saver:
-        saver.add(image, entrolens.threshold(image, "otsu"))
+        saver.add(image, entrolens.threshold(image, "otsu")._found)
     assert path.read_bytes() == earlier
 
 

@@ -73,7 +73,7 @@ def test_a_parameter_may_have_the_name_of_another_methods(coffee):
 
 def test_a_sweep_has_a_gap_where_the_formula_fails(small):
     entrolens.criterion("mine", parameter=("k", (0, 2), 0.5))(lambda shares, k: 1 / (1 - k) * np.log(sum(shares**k)))
-    sweep = sweep_parameter(entrolens.threshold(small, "mine"), 1)
+    sweep = sweep_parameter(entrolens.threshold(small, "mine")._found, 1)
     assert sweep.values[np.isnan(sweep.best)].tolist() == [1]
     with pytest.raises(ValueError, match="k is a parameter of mine, not of otsu"):
         entrolens.threshold(small, "otsu", k=1)

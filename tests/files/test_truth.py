@@ -139,7 +139,7 @@ def test_a_band_of_unknown_is_not_scored(tmp_path, form, width):
     assert entrolens.score(DISC | band, truth).f_measure == 1 and "not scored" in entrolens.score(DISC, truth).notes[0]
     (row,) = entrolens.batch(image, tmp_path / "out", truth=path)
     assert row["f_measure"] == 1 and "not scored" in row["notes"]
-    assert Truth(truth).score_result(entrolens.threshold(entrolens.read_image(image))).f_measure == 1
+    assert Truth(truth).score_result(entrolens.threshold(entrolens.read_image(image))._found).f_measure == 1
     if width == 1:
         assert entrolens.tune([entrolens.read_image(image)], [truth]).ranked[0].fitted == 1
 

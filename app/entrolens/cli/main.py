@@ -6,12 +6,12 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from entrolens import __version__
 from entrolens.cli import batch, compare, flags, methods, suggest, table, threshold, tune, window
 from entrolens.cli.output import complain
 from entrolens.cli.streams import standard_streams
 from entrolens.core.choosing.user_criterion import UserCodeError
 from entrolens.files.plugins import install, read_plugin
+from entrolens.version import __version__
 
 COMMANDS = {
     "methods": methods,

@@ -38,9 +38,37 @@ _loading: ContextVar[tuple[Path, list[Method]] | None] = ContextVar("loading", d
 
 
 def criterion(id: str, name: str | None = None, *, parameter: Any = None) -> Callable[[F], F]:
-    """Make a function a method. It scores one class from its non-zero shares, and the sum over classes is maximised.
+    """Make a formula of your own a method, like those that are built in. Use it as a decorator.
 
-    With `parameter=(name, (low, high), default)`, it also takes that value.
+    The function scores one class. It gets that class's histogram as shares that sum to 1, without the empty bins.
+    The threshold is where the sum of the classes' scores is greatest. docs/plugins.md has the details.
+
+    Parameters
+    ----------
+    id : str
+        The name to give to `threshold`, of letters, digits and hyphens.
+    name : str, optional
+        Its name in the window.
+    parameter : tuple, optional
+        ``(name, (low, high), default)``. The function then also takes that value, and the window has a slider for it.
+
+    Returns
+    -------
+    callable
+        A decorator that registers the function, and returns it unchanged.
+
+    References
+    ----------
+    Kapur, Sahoo and Wong (1985), whose method is this sum with Shannon's entropy.
+
+    Examples
+    --------
+    >>> @entrolens.criterion("my-shannon")
+    ... def shannon(shares):
+    ...     return -(shares * np.log(shares)).sum()
+    >>> image = np.array([[20, 24, 22, 180], [26, 21, 190, 185]], np.uint8)
+    >>> entrolens.threshold(image, "my-shannon").thresholds == entrolens.threshold(image, "kapur").thresholds
+    True
     """
     if not (isinstance(id, str) and re.fullmatch(r"[A-Za-z][\w.-]*", id, re.ASCII) and len(id) <= _LONGEST_NAME):
         found = "a function" if callable(id) else repr(id)

@@ -7,12 +7,10 @@ from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from entrolens.core.basics.arrays import CORES
 from entrolens.core.basics.progress import cancellable_pool, checkpoint, report
-from entrolens.core.calls import marks_and_settings
-from entrolens.core.settings import Settings, for_one_method
+from entrolens.core.settings import Settings
 from entrolens.files.batch_file import (
     OBJECT_TABLE,
     OBJECTS,
@@ -46,38 +44,6 @@ _QUEUED = 256
 class Report:
     rows: list[Row]
     notes: list[str]  # of the run as a whole
-
-
-def batch(
-    images: Sources,
-    output: StrPath,
-    method: str = "kapur",
-    *,
-    marks: StrPath | None = None,
-    truth: StrPath | None = None,
-    flip_truth: bool = False,
-    overwrite: bool = False,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
-    mask_format: str = "png",
-    black_on_white: bool = False,
-    objects: bool = False,
-    object_numbers: bool = False,
-    stack_channel: int | None = None,
-    one_bit: bool = False,
-    **settings: Any,
-) -> list[Row]:
-    """Threshold files and folders into `output`, and return the rows of its results.csv for them.
-
-    `marks` is a folder of images of marks, which touch up the masks of the images that they are named after.
-    `executor` defaults to a thread for each core. `progress` is called with the files done and their total.
-    """
-    marks, settings = marks_and_settings(marks, settings)
-    chosen = for_one_method(method, settings)
-    outputs = Outputs(mask_format, black_on_white, objects, object_numbers, stack_channel, one_bit).checked()
-    return run_batch(
-        images, typed_path(output), chosen, truth, flip_truth, overwrite, outputs, executor, progress or report, marks
-    ).rows
 
 
 def run_batch(

@@ -1,121 +1,24 @@
-"""The table of a mask's objects, for the library and for files."""
+"""The table of a mask's objects, as files."""
 
 import codecs
 import csv
 import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from itertools import repeat
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
-import numpy as np
-
-from entrolens.core.basics.arrays import Array, Bools
-from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.joined import VolumeTable
-from entrolens.core.masks.labelled import Labelled
-from entrolens.core.masks.objects import ObjectTable, plane_of
-from entrolens.core.masks.result import Result
+from entrolens.core.masks.objects import ObjectTable
 from entrolens.core.pixels.channels import RGB
-from entrolens.core.pixels.image import Image, as_image, origin_of, with_pixel_size
-from entrolens.core.scoring.scores import as_mask, check_same_size
-from entrolens.files.encoding import TIFF, Layout, TiffPages, encode_image
 from entrolens.files.outlines import GeoJson, RoiSet
 from entrolens.files.places import Places
-from entrolens.files.typed import StrPath, typed_path
-from entrolens.files.writing import encode_csv, write_bytes, writing
+from entrolens.files.writing import encode_csv, writing
 
 OUTLINE_ENDINGS = (".zip", ".geojson")
 TABLE_ENDINGS = (".csv", ".tsv", *OUTLINE_ENDINGS)
-_NEARLY_WHITE = 250  # filters round 255 down
-_FLAT_EDGE = 0.05  # of a soft edge's pixels lie in flat squares of 2 × 2; of any label but a line, a quarter or more
 _NO_FORMAT = (".txt", ".dat", ".out", ".log", ".tmp")  # endings that promise nothing, and get CSV
-
-
-class Objects:
-    """What `measure_objects` returns."""
-
-    def __init__(self, object_table: ObjectTable | VolumeTable) -> None:
-        self._table = object_table
-
-    def __len__(self) -> int:
-        return self._table.count
-
-    def rows(self) -> list[dict[str, Any]]:
-        """A dict for each object, in the order of their labels."""
-        names, *rows = table_of_objects(self._table)
-        return [dict(zip(names, row, strict=True)) for row in rows]
-
-    def regions(self) -> list[dict[str, Any]]:
-        """For a result with several regions, a dict for each, with its count and the objects' share of its area."""
-        return [dict(row) for row in self._table.region_rows]
-
-    def numbers(self) -> np.ndarray:
-        """An image of the labels, with 0 for the background; for joined objects, a stack of them."""
-        return self._table.numbers()
-
-    def save_table(self, path: StrPath, *, overwrite: bool = False) -> None:
-        """As the name's ending says: a table, or outlines."""
-        target = typed_path(path)
-        writer = table_writer(target)
-        with writing(target, overwrite) as file, closing(writer(file, Places())) as table:
-            if isinstance(table, Csv):
-                table.add(self._table)
-                return
-            if isinstance(self._table, VolumeTable):
-                raise ValueError("a volume's outlines are written slice by slice: use entrolens threshold --outlines")
-            table.add(self._table)
-
-    def save_numbers(self, path: StrPath, *, overwrite: bool = False) -> None:
-        target, calibration = typed_path(path), origin_of(self._table.image).calibration
-        if (numbers := self.numbers()).ndim == 2:
-            write_bytes(target, encode_image(numbers, target, calibration), overwrite)
-            return
-        if target.suffix.lower() not in TIFF:
-            raise ValueError(f"{target.name} must end in .tif, since it is to hold several pages")
-        layout = Layout(range(len(numbers)), slices=len(numbers), is_named=True)
-        with writing(target, overwrite) as file, closing(TiffPages(file, layout)) as stack:
-            for labels in numbers:
-                stack.add(labels, calibration)
-
-
-def measure_objects(mask: Any, image: Any) -> Objects:
-    """The objects of a mask, a result or a label image, with their sizes in the image's unit and their values in it."""
-    picture = replace(as_image(image), page=0, pages=1)  # its files name no page
-    if isinstance(mask, Result | ColourResult):
-        check_same_size(plane_of(mask).pixels, picture.pixels, "the result")
-        if mask.section:
-            return Objects(VolumeTable(mask.section, with_pixel_size(picture, mask.pixel_size)))
-        return Objects(ObjectTable.of(mask, picture))
-    found = np.asarray(as_mask("mask", mask))
-    check_same_size(found, picture.pixels, "the mask")
-    if (labels := _as_labels(np.asarray(mask.pixels if isinstance(mask, Image) else mask), found)) is None:
-        return Objects(ObjectTable(found, picture))
-    objects = Labelled.of_labels(labels)
-    return Objects(ObjectTable(objects, picture, labels=objects.values_in(labels).astype(np.uint64)))
-
-
-def _as_labels(values: Array, found: Bools) -> Array | None:
-    """A label image has several whole numbers above 0. Anything else is a mask, and so is white with a soft edge."""
-    inside = values[:0] if values.dtype.kind == "b" else values[found]
-    if not inside.size or not 0 < inside.min() < inside.max():
-        return None
-    if values.dtype.kind == "f" and (inside.max().item() > 2**53 or (inside % 1).any()):
-        return None
-    return None if _is_soft_white(values, inside) else np.where(found, values, 0)
-
-
-def _is_soft_white(values: Array, inside: Array) -> bool:
-    """Labels that reach 255 have flat insides below it too. A resized or blurred mask is flat only where white."""
-    if not _NEARLY_WHITE <= inside.max() <= 255:
-        return False
-    corner = values[:-1, :-1]
-    flat = corner[(corner == values[1:, :-1]) & (corner == values[:-1, 1:]) & (corner == values[1:, 1:]) & (corner > 0)]
-    flat_grey, grey = (np.count_nonzero(some < _NEARLY_WHITE) for some in (flat, inside))
-    return bool(flat_grey < flat.size and flat_grey < _FLAT_EDGE * grey)
 
 
 class Csv:

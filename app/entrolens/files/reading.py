@@ -36,7 +36,16 @@ _walk = threading.local()
 
 
 class ImageError(OSError):
-    """A file cannot be read as an image. The message names the file and the cause."""
+    """A file cannot be read as an image. The message names the file and the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     entrolens.read_image("missing.png")
+    ... except entrolens.ImageError as error:
+    ...     print(error)
+    Cannot open missing.png: there is no such file.
+    """
 
 
 class ImageFile:
@@ -140,10 +149,35 @@ class ImageFile:
 
 
 def read_image(path: StrPath, page: int = 0, *, as_pages: bool = False) -> Image:
-    """Read one page of an image file, upright, as grey or RGB. The format is told from the content.
+    """Read one page of an image file, upright, as grey or RGB.
 
-    A folder of numbered slices, or of one DICOM series, is a stack.
-    With `as_pages`, the planes of a colour image are pages.
+    The format is told from the content. docs/files.md lists the formats, and every conversion.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file. A folder of numbered slices, or of one DICOM series, is read as a stack.
+    page : int
+        Of a stack, from 0.
+    as_pages : bool
+        Read the planes of a colour image as separate grey pages.
+
+    Returns
+    -------
+    Image
+        Its pixels, in the file's own type and units.
+
+    Raises
+    ------
+    ImageError
+        If the file cannot be read.
+
+    Examples
+    --------
+    >>> np.save("stack.npy", np.zeros((5, 20, 30), np.uint16))
+    >>> image = entrolens.read_image("stack.npy", page=2)
+    >>> image.pixels.shape, image.pages
+    ((20, 30), 5)
     """
     file = file_at(path, page, checks.switch("as_pages", as_pages))
     try:

@@ -50,6 +50,29 @@ def load_recipe(path: Path) -> Settings:
 
 
 def read_recipe(path: StrPath) -> dict[str, Any]:
-    """A recipe as keywords for `threshold` or `batch`; for `threshold_colour` if it has `fuse`."""
+    """Read the settings that the window, `entrolens suggest` or a batch saved.
+
+    Parameters
+    ----------
+    path : str or Path
+        A recipe, which is a JSON file.
+
+    Returns
+    -------
+    dict
+        Keywords for `threshold` or `batch`; for `threshold_colour` if they include `fuse`.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read, or holds a wrong setting.
+
+    Examples
+    --------
+    >>> with open("recipe.json", "w") as file:
+    ...     print('{"version": 1, "method": "tsallis", "q": 0.5, "dark": true}', file=file)
+    >>> entrolens.read_recipe("recipe.json")
+    {'method': 'tsallis', 'q': 0.5, 'dark': True}
+    """
     settings = load_recipe(typed_path(path))
     return {"method": settings.method, **settings.essentials()}

@@ -47,9 +47,27 @@ def are_on_paper(masks: Sequence[Path]) -> bool | None:
 
 
 def read_truth(path: StrPath, *, flip: bool = False) -> Bools:
-    """A true mask from a file: 0/1, 0/255, labels, or ink on white. `flip` takes the other class.
+    """Read a true mask, in any of the forms that data sets use: 0 and 1, 0 and 255, labels, or ink on white.
 
-    With a band of "unknown" it is a masked array, whose masked pixels `score` and `tune` leave out.
+    docs/files.md says which class of each form is taken as the object.
+
+    Parameters
+    ----------
+    path : str or Path
+    flip : bool
+        Take the other class.
+
+    Returns
+    -------
+    (H, W) array of bool
+        True on the object. If the file has a band of "unknown", it is a masked array, whose masked pixels `score`
+        and `tune` leave out.
+
+    Examples
+    --------
+    >>> np.save("labels.npy", np.array([[0, 1, 0, 2]], np.uint8))
+    >>> entrolens.read_truth("labels.npy")
+    array([[False,  True, False,  True]])
     """
     return load_truth(typed_path(path), flip=flip).array
 

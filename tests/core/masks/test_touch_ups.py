@@ -109,7 +109,7 @@ def test_a_stroke_on_open_ground_stays_near(noise):
 
 def test_right_strokes_change_nothing():
     result = touched(SCENE, line(190, 250, 300) - line(20, 150, 390))
-    assert np.array_equal(result.mask(), SCENE > CUT) and result.touch_ups.share == 0
+    assert np.array_equal(result.mask(), SCENE > CUT) and result._found.touch_ups.share == 0
 
 
 def test_a_brush_that_strays_over_an_edge_takes_only_its_own_pixels():
@@ -142,20 +142,24 @@ def test_every_view_of_a_result_obeys_the_marks(settings):
         {"manual": CUT} | settings,
     )
     plain, result = (call(np.dstack([SCENE] * 3), "otsu", given, **settings) for given in (None, marks))
-    mask, changes = result.mask(), result.touch_ups.sample(np.arange(SHAPE[0]), np.arange(SHAPE[1]))
+    mask, changes = result.mask(), result._found.touch_ups.sample(np.arange(SHAPE[0]), np.arange(SHAPE[1]))
     assert mask[marks == 1].all() and not mask[marks == -1].any()
     assert np.array_equal(changes, mask.astype(int) - plain.mask())
-    assert (result.touch_ups.added, result.touch_ups.removed) == ((changes == 1).sum(), (changes == -1).sum())
-    assert result.share == mask.mean() and result.thresholds == plain.thresholds
-    assert np.array_equal(MaskOf(result)[37:211], mask[37:211])
-    assert count_objects(result) == ndimage.label(mask, np.ones((3, 3)))[1]
-    assert result.objects == (count_objects(result) if "min_size" in settings else None)
-    assert np.array_equal(
-        result.shown(), np.select([changes == 1, changes == -1], np.uint8(result.touched_labels), plain.shown())
+    assert (result._found.touch_ups.added, result._found.touch_ups.removed) == (
+        (changes == 1).sum(),
+        (changes == -1).sum(),
     )
-    assert np.array_equal(np.atleast_3d(picture(result) != picture(plain)).any(axis=2), changes != 0)
+    assert result.share == mask.mean() and result.thresholds == plain.thresholds
+    assert np.array_equal(MaskOf(result._found)[37:211], mask[37:211])
+    assert count_objects(result._found) == ndimage.label(mask, np.ones((3, 3)))[1]
+    assert result.objects == (count_objects(result._found) if "min_size" in settings else None)
+    assert np.array_equal(
+        result._found.shown(),
+        np.select([changes == 1, changes == -1], np.uint8(result._found.touched_labels), plain._found.shown()),
+    )
+    assert np.array_equal(np.atleast_3d(picture(result._found) != picture(plain._found)).any(axis=2), changes != 0)
     rows, columns = random.integers(300, size=50), random.integers(400, size=60)
-    assert np.array_equal(result.touch_ups.sample(rows, columns), changes[np.ix_(rows, columns)])
+    assert np.array_equal(result._found.touch_ups.sample(rows, columns), changes[np.ix_(rows, columns)])
 
 
 def test_with_several_thresholds_background_is_the_next_class():
@@ -173,7 +177,11 @@ def test_marks_overrule_a_surround_and_a_missing_hue():
     well = noisy((disc(150, 200, 140), 220), (disc(150, 200, 30), 150), noise=0)
     for image, settings in ((well, {"surround": "dark"}), (np.dstack([well, well, well | 16]), {"channel": "hue"})):
         result = touched(np.where(np.atleast_3d(ROWS < 20), 0, np.atleast_3d(image)), line(8, 5, 15), **settings)
-        assert not result.plane.valid[8, 10] and result.mask()[7:10, 5:15].all() and not result.touch_ups.unused
+        assert (
+            not result._found.plane.valid[8, 10]
+            and result.mask()[7:10, 5:15].all()
+            and not result._found.touch_ups.unused
+        )
 
 
 def test_marks_in_a_large_patch_win_back_only_what_looks_like_them():

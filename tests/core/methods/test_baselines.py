@@ -65,7 +65,7 @@ def test_sahoo_arora_at_any_order_and_with_pixels_left_out(seed, order, holes):
     valid = random.random(pixels.shape) > 0.2 * holes
     result = entrolens.threshold(pixels, "sahoo-arora", order=order, value_range=(0, 5), valid=valid if holes else None)
     table = literal.local_means(pixels, 6, valid)
-    for t in np.flatnonzero(result.distribution.candidates):
+    for t in np.flatnonzero(result._found.distribution.candidates):
         expected = literal.sahoo_arora(literal.Split(result.histogram, t, table), order)
         assert result.curve[t] == pytest.approx(expected, abs=1e-9, nan_ok=True)
 
@@ -77,7 +77,7 @@ def test_local_means_across_bands(levels):
     pixels = np.random.default_rng(0).integers(0, levels, (1100, 2000), np.uint16)
     means = ndimage.correlate(pixels, np.ones((3, 3), int), mode="nearest") // 9
     expected = np.bincount((pixels.astype(int) * levels + means).ravel(), minlength=levels**2).reshape(levels, -1)
-    assert np.array_equal(entrolens.threshold(pixels, "abutaleb", levels="all").counted.table("means"), expected)
+    assert np.array_equal(entrolens.threshold(pixels, "abutaleb", levels="all")._found.counted.table("means"), expected)
 
 
 def test_several_tsallis_thresholds_differ_from_the_common_formula():

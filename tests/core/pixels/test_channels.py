@@ -56,7 +56,7 @@ def test_nan_stays_in_its_own_pixel(name, coffee):
     pixels = coffee[:40, :50] / 255
     clean = channel_of(pixels, name).copy()
     pixels[3, 3], pixels[9, 9, 1] = np.nan, np.inf
-    plane = entrolens.threshold(pixels, channel=name).plane
+    plane = entrolens.threshold(pixels, channel=name)._found.plane
     assert not plane.valid[3, 3] and np.array_equal(plane.pixels[plane.valid], clean[plane.valid])
 
 
@@ -67,13 +67,13 @@ def test_grey_pixels_have_no_hue_and_are_missed_in_a_score():
     assert result.histogram.sum() == 36 and result.mask()[0, :4].tolist() == [True, False, False, False]
     assert "cut at red" in result.notes[0]
     truth = np.tile([True, False, True, False], (9, 2))
-    from_curves, counted = Truth(truth).score_result(result), entrolens.score(result.mask(), truth)
+    from_curves, counted = Truth(truth).score_result(result._found), entrolens.score(result.mask(), truth)
     assert from_curves.recall == counted.recall == 0.5 and from_curves.drd == pytest.approx(counted.drd)
 
 
 def test_blurred_reds_stay_red_across_the_cut():
     pixels = np.tile(np.array([[[255, 9, 0], [255, 0, 9]]], np.uint8), (20, 10, 1))
-    hue = entrolens.threshold(pixels, channel="hue", blur=1).plane.pixels
+    hue = entrolens.threshold(pixels, channel="hue", blur=1)._found.plane.pixels
     assert np.minimum(hue, 1 - hue).max() < 0.01
 
 

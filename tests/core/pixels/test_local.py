@@ -51,7 +51,7 @@ def test_bright_objects_are_dark_ones_on_the_inverted_image(camera, local):
 def test_any_shape_and_the_seams_between_threads(shape):
     pixels = np.random.default_rng(0).integers(0, 65536, shape, np.uint16)
     expected = ndimage.uniform_filter(pixels.astype(float), 25, mode="mirror") - pixels
-    assert np.abs(entrolens.threshold(pixels, local="mean", dark=True).plane.pixels - expected).max() < 0.01
+    assert np.abs(entrolens.threshold(pixels, local="mean", dark=True)._found.plane.pixels - expected).max() < 0.01
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_flat_windows_are_never_niblack_objects(make, blur):
 
 def test_pixels_that_are_left_out_enter_no_window(camera):
     inner = camera[100:200, 100:200].clip(1)
-    ignored = entrolens.threshold(np.pad(inner, 30), local="mean", dark=True, ignore_black=True).plane.pixels
+    ignored = entrolens.threshold(np.pad(inner, 30), local="mean", dark=True, ignore_black=True)._found.plane.pixels
     assert ignored[30, 30] == pytest.approx(inner[:13, :13].mean() - inner[0, 0], abs=1e-4)
 
 
@@ -97,4 +97,4 @@ def test_what_makes_no_sense_is_refused(coffee, settings, cause):
 
 def test_a_result_is_dark_as_asked_although_its_object_lies_above_the_threshold(camera):
     result = entrolens.threshold(camera, dark=True, local="sauvola")
-    assert result.dark and np.array_equal(result.mask(), result.plane.pixels > result.thresholds[0])
+    assert result._found.dark and np.array_equal(result.mask(), result._found.plane.pixels > result.thresholds[0])

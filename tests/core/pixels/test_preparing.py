@@ -57,7 +57,7 @@ def literal_flatten(pixels, window, dark):
 @given(st.integers(1, 70), st.integers(1, 70), st.integers(3, 160), st.booleans(), st.sampled_from(["u1", "f4", "i8"]))
 def test_flattening_equals_its_steps_in_scipy(height, width, window, dark, dtype):
     pixels = np.random.default_rng(window).integers(1, 256, (height, width)).astype(dtype)
-    found = entrolens.threshold(pixels, flatten=window, dark=dark).plane.pixels
+    found = entrolens.threshold(pixels, flatten=window, dark=dark)._found.plane.pixels
     assert np.allclose(found, literal_flatten(pixels, window, dark), rtol=1e-5, atol=2e-4)
 
 
@@ -66,14 +66,14 @@ def test_flattening_equals_its_steps_in_scipy(height, width, window, dark, dtype
 def test_blur_equals_scipy(sigma, shape):
     pixels = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     pixels[:, : shape[1] // 2] //= 8
-    found = entrolens.threshold(pixels, blur=sigma).plane.pixels
+    found = entrolens.threshold(pixels, blur=sigma)._found.plane.pixels
     assert np.abs(found - ndimage.gaussian_filter(pixels.astype(float), sigma)).max() < (2e-4 if sigma < 12 else 5e-3)
 
 
 def test_filters_across_strips(camera):
     pixels = np.tile(camera.clip(1), (3, 3))[:-7, :-5]
     assert np.allclose(
-        entrolens.threshold(pixels, flatten=30, dark=True).plane.pixels, literal_flatten(pixels, 30, True)
+        entrolens.threshold(pixels, flatten=30, dark=True)._found.plane.pixels, literal_flatten(pixels, 30, True)
     )
 
 

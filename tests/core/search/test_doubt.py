@@ -10,11 +10,11 @@ def test_separation_is_the_share_of_variance_between_classes(camera, keywords):
     result = entrolens.threshold(camera, "otsu", **keywords)
     labels = result.labels()
     means = np.array([camera[labels == label].mean() for label in range(labels.max() + 1)])
-    assert separation(result) == pytest.approx(means[labels].var() / camera.var())
+    assert separation(result._found) == pytest.approx(means[labels].var() / camera.var())
 
 
 def test_a_constant_image_has_no_separation():
-    assert separation(entrolens.threshold(np.full((9, 9), 7, np.uint8))) is None
+    assert separation(entrolens.threshold(np.full((9, 9), 7, np.uint8))._found) is None
 
 
 def test_a_mask_that_parts_its_image_less_clearly_than_the_rest_is_doubted():

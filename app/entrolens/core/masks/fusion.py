@@ -20,10 +20,7 @@ _VOTES = {"or": 1, "majority": 2, "and": 3}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ColourResult:
-    """One method's answers for red, green and blue, and their fusion.
-
-    Only the attributes that docs/library.md lists are public.
-    """
+    """One method's answers for red, green and blue, and their fusion."""
 
     fuse: str
     channels: tuple[Result, ...]

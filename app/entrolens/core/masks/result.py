@@ -42,10 +42,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """One method's answer. It refers to the image's pixels and does not copy them.
-
-    Only the attributes that docs/library.md lists are public.
-    """
+    """One method's answer. It refers to the image's pixels and does not copy them."""
 
     thresholds: tuple[float, ...]  # ascending; `pixels > threshold` is exactly the brighter side
     method_notes: tuple[str, ...]

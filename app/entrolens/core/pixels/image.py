@@ -29,7 +29,28 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """Pixels, (H, W) or (H, W, 3), with which of them are valid and what was done to them."""
+    """One page of an image file, as `read_image` gives it. ``np.asarray(image)`` gives its pixels.
+
+    It also carries the file's scale and its other pages, for `measure_objects`, `pooled` and `volume`.
+
+    Attributes
+    ----------
+    pixels : array
+        Read-only, of shape (H, W) or (H, W, 3), in the file's own type and units.
+    valid : (H, W) array of bool
+        The pixels that hold a measured value.
+    notes : tuple of str
+        What was done to read it, and where its scale is from.
+    page, pages : int
+        Which page this is, from 0, and how many the file has.
+
+    Examples
+    --------
+    >>> np.save("gap.npy", [[0.5, np.nan]])
+    >>> image = entrolens.read_image("gap.npy")
+    >>> np.asarray(image), image.valid
+    (array([[0.5, nan]]), array([[ True, False]]))
+    """
 
     pixels: Array = field(repr=False)
     notes: tuple[str, ...] = ()
@@ -38,9 +59,12 @@ class Image:
     _valid: Bools | None = field(default=None, repr=False)
     _origin: Origin = field(default=Origin(), repr=False)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.pixels, dtype, copy=copy)
+
     @property
     def valid(self) -> Bools:
-        """False where a pixel is fully transparent, NaN or infinite."""
+        """False where a pixel is fully transparent, NaN or infinite, or was never measured."""
         return np.broadcast_to(True, self.pixels.shape[:2]) if self._valid is None else frozen(self._valid)
 
 

@@ -27,8 +27,6 @@ class Fidelity:
 
 def fidelity(result: Result) -> Fidelity:
     """PSNR and SSIM between the plane that was thresholded and its class means."""
-    if not isinstance(result, Result):
-        raise ValueError(f"fidelity takes the Result of one plane, not {type(result).__name__}")
     plane, thresholds = result.plane, result.thresholds
     if not thresholds or plane.extent is None:
         return Fidelity(math.nan, math.nan)

@@ -59,7 +59,30 @@ METRICS = {
 
 @dataclass(frozen=True)
 class Score:
-    """Shares run from 0 to 1 and PSNR is in dB. `notes` explains any value that is set by convention."""
+    """How well a mask agrees with the true one, as `score` gives it. docs/scores.md has the formulas and sources.
+
+    Attributes
+    ----------
+    f_measure, iou : float
+        The overlap of the two objects, from 0 to 1.
+    precision, recall : float
+        The part of the found object that is true, and the part of the true one that was found.
+    misclassification : float
+        The part of all pixels that is wrong.
+    mcc : float
+        Matthews's correlation coefficient, from -1 to 1.
+    psnr : float
+        In dB; infinite for a perfect mask.
+    drd : float
+        The distance-reciprocal distortion, which contests on scanned pages use. Lower is better.
+    notes : tuple of str
+        They explain any value that is set by convention.
+
+    Examples
+    --------
+    >>> entrolens.score([[1, 1, 0, 0]], [[1, 0, 0, 0]]).misclassification
+    0.25
+    """
 
     f_measure: float
     precision: float

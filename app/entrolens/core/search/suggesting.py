@@ -5,20 +5,18 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from entrolens.core.basics import checks
 from entrolens.core.basics.arrays import Floats
 from entrolens.core.basics.progress import report
 from entrolens.core.masks.fusion import ColourResult
 from entrolens.core.masks.marks import Marks
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
-from entrolens.core.pixels.image import as_image
 from entrolens.core.search.candidate_table import CandidateTable
-from entrolens.core.search.candidates import described, respected
+from entrolens.core.search.candidates import described
 from entrolens.core.search.context import SearchContext, ThresholdedPlane
 from entrolens.core.search.offers import InUse, Offers, beliefs_in, offers
 from entrolens.core.search.strokes import Strokes
-from entrolens.core.settings import DEFAULTS, Settings, Stage, for_one_method, in_stages
+from entrolens.core.settings import Settings, Stage, in_stages
 
 MOST_SUGGESTIONS = 100
 
@@ -91,24 +89,3 @@ class Search:
         if self.table is None:
             return []
         return list(map(self.table.settings, self.offers(marks, current, None, count, stated).indices))
-
-
-def suggest(
-    image: Any, marks: Any = None, count: int = 6, valid: Any = None, current: Mapping[str, Any] | None = None
-) -> list[Suggestion]:
-    """Different plausible masks, the likeliest first. In `marks`, 1 is object, −1 background and 0 unmarked.
-
-    With `current`, the keywords in use, they are alternatives to that mask.
-    """
-    picture, count = as_image(image), checks.whole("count", count, 1, MOST_SUGGESTIONS)
-    marked = None if marks is None else Marks.of(marks, picture.pixels.shape)
-    in_use = None if current is None else _settings_in_use(current)
-    search = Search.of(SearchContext(picture, respected(in_use or DEFAULTS), valid))
-    return list(map(Suggestion, search.best(marked, count, in_use)))
-
-
-def _settings_in_use(current: Any) -> Settings:
-    if not isinstance(current, Mapping):
-        raise ValueError(f"current must be a dict of keywords, as a suggestion's are, not a {type(current).__name__}")
-    keywords = dict(current)
-    return for_one_method(keywords.pop("method", DEFAULTS.method), keywords)

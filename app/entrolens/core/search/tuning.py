@@ -15,9 +15,9 @@ from entrolens.core.basics.arrays import Array, Bools, Floats, both
 from entrolens.core.basics.progress import report
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.codes import count_band
-from entrolens.core.pixels.image import Image, as_image, is_colour, valid_or_none
+from entrolens.core.pixels.image import Image, is_colour, valid_or_none
 from entrolens.core.pixels.surround import SURROUNDS, surround_of
-from entrolens.core.scoring.scores import as_mask, check_same_size, known_of
+from entrolens.core.scoring.scores import check_same_size, known_of
 from entrolens.core.search import belief, candidates, ranking
 from entrolens.core.search.candidate_table import CandidateTable, mutual_agreement
 from entrolens.core.search.context import SearchContext, ThresholdedPlane, is_worth_trying
@@ -53,14 +53,6 @@ class Tuning:
 
     ranked: tuple[Tuned, ...]
     leave_one_out: float | None
-
-
-def tune(images: Iterable[Any], truths: Iterable[Any], others: Iterable[Any] = ()) -> Tuning:
-    """The settings with the best mean F-measure that also hold up on the unlabelled `others`."""
-    pictures, masks = [as_image(image) for image in images], [as_mask("truth", truth) for truth in truths]
-    if not pictures or len(pictures) != len(masks):
-        raise ValueError(f"tune needs one truth for each image, not {len(masks)} for {len(pictures)}")
-    return search(list(zip(pictures, masks, strict=True)), map(as_image, evenly(others)))
 
 
 def evenly(items: Iterable[Any]) -> list[Any]:

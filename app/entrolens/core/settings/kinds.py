@@ -1,4 +1,7 @@
-"""The kinds of value that a setting can have. A kind checks a value, and tells flags and controls what to offer."""
+"""The kinds of value that a setting can have. A kind checks a value, and tells flags and controls what to offer.
+
+Its `type_name` is the annotation that the library's keyword has.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,6 +17,7 @@ class Switch:
     """On or off. With `sides`, the window shows a choice between those two words in place of a tick."""
 
     sides: tuple[str, str] | None = None
+    type_name = "bool"
 
     def check(self, name: str, value: Any) -> bool:
         return checks.switch(name, value)
@@ -33,6 +37,10 @@ class Number:
     below_high: bool = False
     share: bool = False
 
+    @property
+    def type_name(self) -> str:
+        return "float" if self.decimals else "int"
+
     def check(self, name: str, value: Any) -> float:
         if self.decimals:
             number = float(checks.number(name, value, self.low, self.high))
@@ -49,6 +57,10 @@ class Number:
 class Strength(Number):
     """0 is off. True, or the flag without a number, is the usual strength of 1."""
 
+    @property
+    def type_name(self) -> str:
+        return "bool | float"
+
     def check(self, name: str, value: Any) -> float:
         return super().check(name, float(value) if isinstance(value, bool) else value)
 
@@ -59,6 +71,7 @@ class Choice:
 
     placeholder: str
     options: Mapping[str, str]
+    type_name = "str"
 
     def check(self, name: str, value: Any) -> str:
         return checks.as_typed(name, value, self.options)
@@ -72,6 +85,11 @@ class Numbers:
     check: Callable[[str, Any], Any]
     may_be_automatic: bool = False  # each by itself
 
+    @property
+    def type_name(self) -> str:
+        several = "Sequence[float | None]" if self.may_be_automatic else "Sequence[float]"
+        return f"float | {several}" if isinstance(self.placeholder, str) else several
+
 
 @dataclass(frozen=True)
 class Text:
@@ -81,10 +99,15 @@ class Text:
     check: Callable[[str, Any], Any]
     repeats: bool = False  # it may be a list, and its flag given several times
 
+    @property
+    def type_name(self) -> str:
+        return "str | Sequence[str]" if self.repeats else "str"
+
 
 @dataclass(frozen=True)
 class Levels:
     placeholder: str = "L"
+    type_name = 'int | Literal["all"]'
 
     def check(self, name: str, value: Any) -> int | str:
         if isinstance(value, str) and value == "all":

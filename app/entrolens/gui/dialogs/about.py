@@ -6,9 +6,9 @@ from html import escape
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QFrame, QTextBrowser, QWidget
 
-from entrolens import __version__
 from entrolens.files.bundled import samples
 from entrolens.gui.kit.widgets import GAP, button, card, column, row
+from entrolens.version import __version__
 
 _KEYS = {
     "Methods": "Click a name, or press ↑ ↓, to choose a method. Click its dot, or press Space, to tick it: ticked "

@@ -50,7 +50,7 @@ from entrolens.gui.state.preferences import Preferences, Remembered
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.suggester import Suggester
 from entrolens.gui.state.tools import Tool
-from entrolens.gui.state.values import Start
+from entrolens.gui.state.values import Source, Start
 from entrolens.gui.steps.steps import StepsPanel
 from entrolens.gui.views.view import untouched
 
@@ -244,7 +244,9 @@ class MainWindow(QMainWindow):
         session.restore(settings, replace(look, **start.look), left.scene)
         self.opener.recent = list(left.recent)
         self.menus.list_recent()
-        if files:
+        if start.image is not None:
+            session.set_source(Source(start.image, "Your image"))
+        elif files:
             self.opener.open_all(files, start.page, start.truth, start.flip_truth, at_start=True)
         else:
             known = left.file is not None and left.file.exists()

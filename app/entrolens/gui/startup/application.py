@@ -15,6 +15,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QStandardPaths, QTimer, Signal, q
 from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from entrolens.core.settings import Settings
 from entrolens.files.bundled import RESOURCES
 from entrolens.files.writing import write_bytes
 from entrolens.gui.export.figure import encode_png
@@ -26,7 +27,7 @@ from entrolens.gui.state.values import Start
 log = logging.getLogger("entrolens")
 
 _WINDOWS_FONTS = ["Segoe UI", "DejaVu Sans"]  # the second is for Wine, which lacks the first
-_COLLECT_EVERY = 500  # ms
+_COLLECT_EVERY, _WATCH_EVERY = 500, 50  # ms
 _SWITCH_INTERVAL = 0.0005  # s; at Python's 5 ms, each Qt call in a frame could wait that long for a busy worker
 
 
@@ -53,6 +54,20 @@ def run(start: Start) -> int:
             # A handler may interrupt any Python code, a paint among it, so the closing is left to the event loop.
             signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
         return QApplication.exec()
+
+
+def run_within_a_script(start: Start) -> Settings:
+    """In a loop of its own, since IPython may be running the application's already. Ctrl+C closes the window."""
+    with running(start, None) as window:
+        loop, watch = QEventLoop(), QTimer(window, interval=_WATCH_EVERY)
+        watch.timeout.connect(lambda: None if window.isVisible() else loop.quit())
+        watch.start()
+        handler = signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+        try:
+            loop.exec()
+        finally:
+            signal.signal(signal.SIGINT, handler)
+        return window.session.effective
 
 
 def take_screenshot(start: Start, path: Path) -> int:

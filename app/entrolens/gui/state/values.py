@@ -99,3 +99,4 @@ class Start:
     look: Mapping[str, Any] = field(default_factory=dict)
     size: tuple[int, int] | None = None
     plugins: tuple[Path, ...] = ()
+    image: Image | None = None  # from a script, in place of files
