@@ -144,7 +144,7 @@ def add_truth(parser: argparse.ArgumentParser, metavar: str | None = "MASK") -> 
             metavar=metavar,
             help="score against the truth",
         )
-    parser.add_argument("--flip-truth", action="store_true", help="take the truth's other class as the object")
+    parser.add_argument("--flip-truth", action="store_true", help="swap object and background in the true mask")
 
 
 def truth_for(image: Image, path: Path, flip: bool) -> TrueMask:

@@ -43,15 +43,15 @@ class SharedKeywords(TypedDict, total=False):
     flatten: int | None
     """Take out an uneven background, estimated over a window a few times wider than the objects. From 3 to 100,000."""
     local: Literal["mean", "niblack", "sauvola", "phansalkar"] | None
-    """Compare each pixel with its surroundings, in place of flattening; the method then chooses the rule's constant.
-    One of mean, niblack, sauvola, phansalkar."""
+    """Compare each pixel with its surroundings. The method then chooses how much it must differ to be object. One of
+    mean, niblack, sauvola, phansalkar."""
     window: int | None
     """The side of the local rule's window, which should be wider than the objects. Odd, from 3 to 9,999."""
     ridges: float | None
     """Bring out lines, such as vessels, cracks and roots, that are about twice as wide as this sigma. From 0.5 to
     100.0."""
     local_entropy: int | None
-    """Take the entropy of the square of this side around each pixel: texture is then bright, and smooth is dark. Odd,
+    """Replace each pixel by the entropy of a square this wide around it. Texture is then bright, and smooth dark. Odd,
     from 3 to 255."""
     dark: bool
     """The object is the dark class, as ink is."""
@@ -65,7 +65,7 @@ class SharedKeywords(TypedDict, total=False):
     value_range: Sequence[float] | None
     """The lowest and the highest value that the histogram spans."""
     clip: float
-    """Gather this percentage of the pixels at each end, by nearest rank, into the histogram's end bins. From 0 to under
+    """Put this percentage of the darkest pixels, and of the brightest, into the histogram's end bins. From 0 to under
     50."""
     smooth: bool
     """Smooth the histogram, as Kapur, Sahoo and Wong (1985, eq. 22) do."""
@@ -74,7 +74,7 @@ class SharedKeywords(TypedDict, total=False):
     fill_holes: bool
     """Fill the holes in objects."""
     split: bool | float
-    """Part objects that touch. True is a strength of 1, and a higher one cuts more readily. From 0 to 10."""
+    """Separate objects that touch. True is a strength of 1, and a higher one splits more. From 0 to 10."""
     min_size: int
     """Drop objects of fewer pixels than this. From 0 to 1,000,000,000."""
     max_size: int | None
@@ -108,5 +108,5 @@ class ColourKeywords(_OneMethod, total=False):
 
 class AllKeywords(GreyKeywords, ColourKeywords, total=False):
     fuse: Literal["or", "majority", "and", "codeword", "three-level"] | None
-    """Threshold red, green and blue apart, and fuse the three masks. One of or, majority, and, codeword, three-
+    """Threshold red, green and blue one by one, and join the three masks. One of or, majority, and, codeword, three-
     level."""

@@ -90,7 +90,7 @@ class Settings:
     )
     local: str | None = setting(
         Stage.PREPARE, None, Choice("RULE", {id: rule.name for id, rule in RULES.items()}), "Local rule",
-        "Compare each pixel with its surroundings, in place of flattening; the method then chooses the rule's constant",
+        "Compare each pixel with its surroundings. The method then chooses how much it must differ to be object",
         Trait.SEARCHED, Trait.SETS_UNITS,
     )
     window: int | None = setting(
@@ -105,7 +105,7 @@ class Settings:
     )
     local_entropy: int | None = setting(
         Stage.PREPARE, None, Number("W", 3, WIDEST_SQUARE, "px", step=2, odd=True), "Local entropy",
-        "Take the entropy of the square of this side around each pixel: texture is then bright, and smooth is dark",
+        "Replace each pixel by the entropy of a square this wide around it. Texture is then bright, and smooth dark",
         Trait.SEARCHED, Trait.SETS_UNITS,
     )
 
@@ -131,7 +131,7 @@ class Settings:
     )
     fuse: str | None = setting(
         Stage.THRESHOLD, None, Choice("MODE", FUSIONS), "Fusion",
-        "Threshold red, green and blue apart, and fuse the three masks",
+        "Threshold red, green and blue one by one, and join the three masks",
         Trait.ONE_METHOD,
     )
     manual_rgb: tuple[float | None, ...] | None = setting(
@@ -157,7 +157,7 @@ class Settings:
     )
     clip: float = setting(
         Stage.THRESHOLD, 0.0, Number("P", 0, 50, "%", step=0.1, decimals=2, below_high=True), "Clip tails",
-        "Gather this percentage of the pixels at each end, by nearest rank, into the histogram's end bins",
+        "Put this percentage of the darkest pixels, and of the brightest, into the histogram's end bins",
         Trait.SHAPES_HISTOGRAM, Trait.SEARCHED, Trait.RARE,
     )
     smooth: bool = setting(
@@ -183,7 +183,7 @@ class Settings:
     )
     split: float = setting(
         Stage.OBJECTS, 0.0, Strength("STRENGTH", 0, 10, step=0.25, decimals=2), "Split touching",
-        "Part objects that touch. True is a strength of 1, and a higher one cuts more readily",
+        "Separate objects that touch. True is a strength of 1, and a higher one splits more",
     )
     min_size: int = setting(
         Stage.OBJECTS, 0, Number("N", 0, 10**9, "px", step=10), "Minimum size",
@@ -195,7 +195,7 @@ class Settings:
         Trait.RARE,
     )
     min_circularity: float = setting(
-        Stage.OBJECTS, 0.0, Number("C", 0, 1, step=0.05, decimals=2), "Least circularity",
+        Stage.OBJECTS, 0.0, Number("C", 0, 1, step=0.05, decimals=2), "Minimum circularity",
         "Drop objects that are less round than this: a disc has about 1, and a line nearly 0",
         Trait.RARE,
     )

@@ -53,7 +53,7 @@ class BatchDialog(JobDialog):
         self.masks = FolderField("True masks", "optional: to score against")
         self.marks = FolderField("Marks", "optional: saved marks")
         self._marks_writer = marks_writer
-        self.flip = QCheckBox("Take the masks' other class as the object")
+        self.flip = QCheckBox("Swap object and background in the true masks")
         self.overwrite = QCheckBox("Replace files that exist")
         self._settings = label(wrap=True)
         self.format = DropDown("Masks as", _FORMATS, lambda _: None)
@@ -99,8 +99,12 @@ class BatchDialog(JobDialog):
         self._checked: Settings | None = None  # what the samples show
         self.samples = TileGrid("A few of the images", self._samples, themes)
         self.samples.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.check = button("Check first", self._check, "Try the settings on a few of the images, and write nothing")
-        self.keep = button("Keep the variant", self._keep, "Make it the window's settings. Undo brings yours back.")
+        self.check = button(
+            "Check first", self._check, "Try the settings on a few of the images, without saving anything"
+        )
+        self.keep = button(
+            "Keep the variant", self._keep, "Use the variant in place of your settings. Undo brings yours back."
+        )
         self.keep.setObjectName("primary")
         for one in (self.check, self.keep):
             self.buttons.insertWidget(self.buttons.count() - 1, one)
@@ -206,7 +210,7 @@ class BatchDialog(JobDialog):
         if found.variant is not None:
             self.say(f"{tried}. A variant seems much better on {found.mended}: {described_whole(found.variant)}.")
         elif not has_variants(self._checked):
-            self.say(f"{tried}. A fusion or several thresholds have no variants to try.")
+            self.say(f"{tried}. No variants are tried for a fusion, or for several thresholds.")
         else:
             self.say(f"{tried}. " + ("No variant seems much better." if found.is_complete else "Trying variants…"))
 

@@ -30,8 +30,8 @@ from entrolens.gui.state.session import Session
 from entrolens.gui.state.values import Hints
 
 _ABOUT = (
-    "Finds one recipe for a whole folder from a few of its images. Settings that fall apart on the other images "
-    "are put last, so the list need not follow the fitted score."
+    "Finds one recipe for a whole folder from a few of its images. Settings that fail on the other images "
+    "come last, even if they score well on these."
 )
 _Examples = tuple[list[tuple[Image, Bools]], list[Path], list[str]]  # as `load_examples` returns them
 
@@ -47,11 +47,11 @@ class TuningDialog(JobDialog):
         }
         self.examples = DropDown("Learn from", options, lambda _: self._enable())
         self.images, self.masks = FolderField("Images"), FolderField("True masks")
-        self.flip = QCheckBox("Take the masks' other class as the object")
+        self.flip = QCheckBox("Swap object and background in the true masks")
         tables = (self.examples, self.images, self.masks, self.flip)
         for name, table in zip(("Learn from", "Images", "True masks", ""), tables, strict=True):
             self.form.addRow(name, table)
-        set_tip(self.examples, "Where the right answers come from")
+        set_tip(self.examples, "Which masks to take as the right ones")
         set_tip(self.images, "The folder of images to find a recipe for")
         set_tip(self.masks, "A folder of true masks for some of them, named as the images are")
         set_tip(self.flip, "For true masks whose object is read as the background")

@@ -98,4 +98,4 @@ class FigureDialog(QDialog):
     def _stopped(self) -> None:
         if self.isVisible() and not self.is_whole:
             self.asked = None
-            self.say("Cancelled. It goes on at the next change.")
+            self.say("Cancelled. The figure is computed again at the next change.")

@@ -14,8 +14,9 @@ from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.session import Session
 
 _ABOUT = (
-    "A gain is what is learnt from a level whose share is p. Shannon's grows without limit as p falls. That of Pal and "
-    "Pal (1989) stays between 1 and e. Entropy is the mean gain: for two levels, both are greatest at p = ½."
+    "The gain is the information in one pixel, whose level has the share p. Shannon's grows without limit as p falls. "
+    "That of Pal and Pal (1989) stays between 1 and e. Entropy is the mean gain. "
+    "For two levels, both entropies are greatest at p = ½."
 )
 _SHARES = np.linspace(0, 1, 1001)
 

@@ -31,7 +31,9 @@ from entrolens.gui.state.session import Session
 from entrolens.gui.views.gallery import Gallery
 from entrolens.gui.views.view import layers_of, thresholds_text, untouched
 
-_ABOUT = "The other settings are the main window's; from the Colour view, so is the fusion. Click a result to take it."
+_ABOUT = (
+    "All other settings come from the main window, and in the Colour view the fusion too. Click a result to take it."
+)
 _ORDERS = (0.1, 0.3, 0.5, 0.8, 2)
 _MOST = 12
 

@@ -46,7 +46,7 @@ class TableDialog(FigureDialog):
             label("K from 1 to"), self.most, label("Double-click a row to explore it.", muted=True), None,
         )  # fmt: skip
         self.save.setText("Save as CSV or LaTeX…")
-        set_tip(self.save, "Save the table, once it is whole")
+        set_tip(self.save, "Save the table, once it is finished")
         self.fit(85, 34)
 
     @property

@@ -110,7 +110,7 @@ def _file(parts: Parts) -> Menu:
             parts.review.save,
             "Ctrl+Return",
             lambda: parts.review.can_save,
-            tip="Replace the open result's mask and its rows, and keep the marks",
+            tip="Replace this image's mask and table rows in the folder, and save the marks",
         ),
         _look(parts, "black_on_white", "&Black on white", tip="Show and write the object as black, as OCR expects"),
         _look(parts, "one_bit", "&1 bit a pixel", tip="Write masks as 1-bit PNG or Group 4 TIFF, as OCR expects"),
@@ -215,7 +215,7 @@ def _edit(parts: Parts) -> Menu:
     return Menu("edit", "&Edit", [
         Command("undo", "&Undo", session.undo, Keys.Undo, lambda: session.history.past),
         Command("redo", "&Redo", session.redo, "Ctrl+Shift+Z; Ctrl+Y", lambda: session.history.future),
-        Command("copy", "Cop&y", copy, Keys.Copy, tip="The picture, plot or table that has the focus; else the result"),
+        Command("copy", "Cop&y", copy, Keys.Copy, tip="The picture, plot or table last clicked, or else the result"),
         Command("paste", "&Paste an image", paste, Keys.Paste),
         None,
         Command(
@@ -375,7 +375,7 @@ def _truth(parts: Parts) -> Menu:
     return Menu("truth", "&True mask", [
         Command(
             "open-truth", "&Open a true mask…", _asked(parts, "True mask", IMAGES, opener.open_truth), "Ctrl+T",
-            on_file, tip="Every result is then scored against it", icon="folder-open",
+            on_file, tip="Open the correct mask, to score every result against it", icon="folder-open",
         ),
         Command("flip-truth", "&Flip object and background", opener.flip_truth, "", has_truth, icon="arrow-left-right"),
         Command("drop-truth", "&Remove the true mask", opener.drop_truth, "", has_truth, icon="x"),

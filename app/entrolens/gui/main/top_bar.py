@@ -12,7 +12,7 @@ from entrolens.gui.state.session import Session
 VIEW_WORDS = {
     "explore": ("Explore", "One method: its picture, histogram and criterion"),
     "compare": ("Compare", "Several methods side by side, ranked if there is a true mask"),
-    "colour": ("Colour", "A threshold each for red, green and blue, and their fusion"),
+    "colour": ("Colour", "Threshold red, green and blue one by one, and join their masks"),
     "suggestions": ("Suggestions", "Six plausible masks for this image, the likeliest first"),
     "lab": ("Lab", "Made-up scenes whose true mask is known"),
 }

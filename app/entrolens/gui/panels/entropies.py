@@ -13,7 +13,9 @@ class Entropies(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.fold = Fold(
-            "Entropies of the image", "Figures that need no true mask", lambda on: session.show(entropies=on)
+            "Entropies of the image",
+            "Entropies of the image itself. They need no true mask.",
+            lambda on: session.show(entropies=on),
         )
         self.table, self._about = Table("Entropies", ["Entropy", "Value", "Unit"]), label(muted=True, wrap=True)
         self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

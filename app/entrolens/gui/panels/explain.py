@@ -102,7 +102,7 @@ class ExplainPanel(QWidget):
         if method.user_criterion is not None:
             self.code.setText(method.user_criterion.code.rstrip())
             self._idea.setText(
-                f"{escape(method.user_criterion.about)} The sum over the classes is made greatest. {strip}"
+                f"{escape(method.user_criterion.about)} The threshold is where the classes' sum is greatest. {strip}"
             )
             return
         text, cited = explanations()[method.id], cited_in(method.source)

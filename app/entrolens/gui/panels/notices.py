@@ -123,10 +123,10 @@ def _notices_of(analysis: Analysis) -> list[Notice]:
                 "pages",
                 f"{in_words(how).strip()} They may be separate images.",
                 "Read as pages",
-                "If the planes are separate images",
+                "Read the colour planes as separate grey pages",
             )
         )
     if shows_result and analysis.remedy:
-        tip = "Gather this share of the pixels at each end into the histogram's end bins"
+        tip = "Ignore how far the most extreme pixels lie out, so that the histogram spreads over the rest"
         notices.append(Notice("crowded", CROWDED, f"Clip {analysis.remedy:g} %", tip))
     return notices

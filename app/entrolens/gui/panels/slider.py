@@ -44,7 +44,7 @@ class ParameterSlider(QObject):
         tip = f"{parameter.label}: {parameter.low:g} to {parameter.high:g}" + ", logarithmic" * parameter.logarithmic
         for widget in (self.slider, self.box):
             widget.setAccessibleName(parameter.label)
-            set_tip(widget, tip + ". The slider catches at 1." * self._catches)
+            set_tip(widget, tip + ". The slider snaps to 1." * self._catches)
 
     def show_value(self, value: float) -> None:
         self.box.show_value(value)

@@ -19,7 +19,9 @@ class ResultBar(QFrame):
         self.next = button("›", lambda: review.step(1), "The next result")
         self.recipe = button("Use the folder's recipe", review.use_recipe, "Go back to the settings of the batch")
         self.save = button(
-            "Save into the folder", review.save, "Replace this image's mask and its rows there, and keep the marks"
+            "Save into the folder",
+            review.save,
+            "Replace this image's mask and table rows in the folder, and save the marks",
         )
         self.save.setObjectName("primary")
         leave = icon_button("x", "Hide this bar", review.leave)
@@ -34,7 +36,7 @@ class ResultBar(QFrame):
         if entry is None or review.folder is None:
             return
         if not review.has_recipe:
-            state = "These settings are not the folder's."
+            state = "These settings differ from the folder's recipe."
         elif review.is_changed:
             state = "The touch-ups are not saved."
         else:

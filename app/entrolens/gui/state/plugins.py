@@ -68,7 +68,7 @@ class Plugins(QObject):
             except ValueError as error:
                 found = str(error)
         if isinstance(found, str):
-            kept = "The version before stays in use" if before else "It is loaded once you mend and save it"
+            kept = "The previous version stays in use" if before else "It is loaded once you mend and save it"
             self._complaints[path] = f"{found.rstrip('.')}. {kept}."
             self._session.failed.emit(self._complaints[path])
             return

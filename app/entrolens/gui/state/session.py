@@ -240,7 +240,7 @@ class Session(QObject):
                 worker.cancel()
         self.runner.cancel()
         if self.runner.cut_short and self.analysis is not None and not self.analysis.complete:
-            self.informed.emit("Cancelled. Whatever shows … is computed at the next change.")
+            self.informed.emit("Cancelled. The missing figures are computed at the next change.")
         self.cancelled.emit()
 
     @property

@@ -95,8 +95,8 @@ def _strength(label: str, kind: Strength, change: Callable[[Any], None]) -> Cont
     box.valueChanged.connect(change)
     both = holding(row(tick, (box, 1)))
     both.setFocusProxy(tick)
-    set_tip(tick, "Part objects that touch")
-    set_tip(box, "A higher strength cuts more readily")
+    set_tip(tick, "Separate objects that touch")
+    set_tip(box, "A higher strength splits more objects")
 
     def show(value: float) -> None:
         set_checked(tick, bool(value))

@@ -30,7 +30,7 @@ class MethodList(QWidget):
         self.filter = Line(placeholderText="Filter the methods")
         self.filter.setAccessibleName("Filter the methods")
         self.filter.setClearButtonEnabled(True)
-        set_tip(self.filter, "By name, family or author. Enter takes the first.")
+        set_tip(self.filter, "Search by name, family or author. Enter chooses the first match.")
         self.tree = MethodRows(themes)
         self.tree.setAccessibleName("Methods")
         self.tree.setHeaderLabels(["Method", "t", "Area"])

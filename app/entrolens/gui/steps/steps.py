@@ -51,7 +51,9 @@ class ImageStep(Step):
         self.score = DropDown("Score", metrics, lambda name: session.show(metric=name))
         set_tip(self.score, "How a mask is scored against the true one")
         self.shuffle = check_box(
-            "Shuffle pixels", lambda on: session.show(shuffled=on), "The same histogram, and another picture"
+            "Shuffle pixels",
+            lambda on: session.show(shuffled=on),
+            "Move the pixels at random. The histogram stays, and the picture is lost",
         )
         for name, widget in (("True mask", self._open_truth), ("True mask", self._truth), ("Score", self.score)):
             add_row(self.common, name, widget)

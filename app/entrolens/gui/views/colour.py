@@ -44,7 +44,7 @@ class ColourView(BarredView):
         options = {name: f"{name}: {meaning}" for name, meaning in FUSIONS.items()}
         self.tabs = display_tabs(session, "tiles", TILE_STYLES)
         self.fuse = DropDown(
-            "Fusion", options, lambda fuse: session.change(fuse=fuse), "How the three channels' masks become one"
+            "Fusion", options, lambda fuse: session.change(fuse=fuse), "How the red, green and blue masks are joined"
         )
         self.automatic = icon_button(
             "undo-2", "Go back to the method's own thresholds", lambda: session.change(manual_rgb=None), kind=""

@@ -87,7 +87,7 @@ class LabView(BarredView):
         self.everywhere = check_box(
             "Use in the other views",
             lambda on: session.set_scene(session.scene, on),
-            "Show this scene there in place of your image",
+            "Use this scene in the other views, in place of your image",
         )
         self.shuffle = check_box(
             "Shuffle pixels", lambda on: session.show(shuffled=on), "The same histogram, another picture"
@@ -97,7 +97,10 @@ class LabView(BarredView):
         self.scene, self.result = Canvas(viewport, themes), Canvas(viewport, themes)
         self.histogram, self.plot = HistogramPlot(themes, "Histogram", 5), SweepPlot(themes, "Sweep")
         self.swept = DropDown(
-            "Swept parameter", {}, lambda _: self._sweep_again(), "What is varied, while the other sliders stay put"
+            "Swept parameter",
+            {},
+            lambda _: self._sweep_again(),
+            "The quantity to vary. The other sliders keep their values.",
         )
         self.swept.setSizeAdjustPolicy(DropDown.SizeAdjustPolicy.AdjustToContents)
         heading = row(label("Scene", bold=True), (self.model, 1))

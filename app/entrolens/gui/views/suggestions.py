@@ -74,7 +74,9 @@ class SuggestionsView(View):
         self.masks = check_box("Masks", lambda on: self._show(), "Untick to see the image beneath them")
         self.brushes = {tool: actions.button(tool, text) for tool, text in BRUSH_WORDS.items()}
         self.again = button("", lambda: suggester.refine(None), "Look among all settings again")
-        self.in_full = button("Compute in full", suggester.compute_in_full, "Exact masks, which take time and memory")
+        self.in_full = button(
+            "Compute in full", suggester.compute_in_full, "Compute the exact masks. That takes more time and memory."
+        )
         self.clear = quiet_button("Clear marks", "x", lambda: session.set_marks(None), "Remove this image's marks")
         self.cards, self._grid = [Card(self, index) for index in range(TILES)], QGridLayout()
         self._grid.setSpacing(_GAP)
