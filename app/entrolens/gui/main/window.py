@@ -259,16 +259,16 @@ class MainWindow(QMainWindow):
                 keep_settings=known or start.settings is not None,
                 on_scene=left.on_scene,
             )
-        self._lay_out_as(left, start.size)
+        self._lay_out_as(left, start.size, fits_the_screen=bool(self._preferences or start.image))
         if self._preferences is not None and self._preferences.problem:
             self.notices.complain(self._preferences.problem)
 
-    def _lay_out_as(self, left: Remembered, size: tuple[int, int] | None) -> None:
+    def _lay_out_as(self, left: Remembered, size: tuple[int, int] | None, fits_the_screen: bool) -> None:
         states = self._layout = {name: QByteArray.fromBase64(state.encode()) for name, state in left.layout.items()}
         if size or "window" not in states or not self.restoreGeometry(states["window"]):
             room = self.screen().availableSize()
             fitting = (min(_FIRST_SIZE[0], room.width() - _FRAME[0]), min(_FIRST_SIZE[1], room.height() - _FRAME[1]))
-            self.resize(*(size or (fitting if self._preferences else _FIRST_SIZE)))
+            self.resize(*(size or (fitting if fits_the_screen else _FIRST_SIZE)))
         self._share_the_width(self.width())
         self._restore_splitters(self)
         self.views.built.connect(self._restore_splitters)
