@@ -105,3 +105,15 @@ def test_an_earlier_releases_folder_is_shown_and_can_be_touched_up_once_resumed(
         folder.touch_up(folder.entries[0], dab(15, 15))
     (folder := run()).touch_up(folder.entries[0], dab(15, 15))
     assert BatchFolder(folder.path).entries[0].row["f_measure"] == pytest.approx(2 / 3)
+
+
+def test_what_an_earlier_release_wrote_unrecorded_stays_if_it_holds_the_same_objects(run):
+    out = run(mask_format="tiff").path
+    (out / ".entrolens-journal").write_text("")
+    for name in ("a.tif", "objects/a.tif"):
+        tifffile.imwrite(out / name, tifffile.imread(out / name), resolution=(64, 64))
+    (out / "objects/a.csv").write_text((out / "objects/a.csv").read_text().replace("px", "inch"))
+    (out / "objects/b.csv").write_text("label,pixels\n1,100\n")
+    tifffile.imwrite(out / "c.tif", IMAGE)
+    assert [entry.row["error"] is None for entry in run(mask_format="tiff").entries] == [True, False, False]
+    assert (out / "objects/b.csv").read_text() == "label,pixels\n1,100\n"

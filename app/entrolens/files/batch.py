@@ -177,7 +177,7 @@ def _tasks(
     common: Task, marked: MarksPairing, inputs: Collection[object], pairing: Pairing, journal: Journal
 ) -> Iterator[Task]:
     files, ambiguous = marked.images, {**pairing.ambiguous, **marked.ambiguous}
-    on_paper = are_on_paper(list(pairing.masks.values()))
+    on_paper, recorded = are_on_paper(list(pairing.masks.values())), journal.names()
     for file, name in zip(files, _names(files, journal), strict=True):
         target, problem = common.target.absolute() / f"{name}{common.outputs.suffix}", ambiguous.get(file, "")
         numbers = replace(common, target=target).targets.numbers
@@ -192,6 +192,7 @@ def _tasks(
             truth=truth,
             truth_on_paper=on_paper,
             problem=problem,
+            unrecorded=source_key(file) not in recorded,
             marks=MarksFiles([path.absolute() for path in marked.marks.get(file, ())]),
         )
         task = journal.with_touch_ups(task)

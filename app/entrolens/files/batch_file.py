@@ -24,6 +24,7 @@ from entrolens.files.marks import MarksFiles, load_marks
 from entrolens.files.plugins import Shipped
 from entrolens.files.reading import ImageError, ImageFile, read_image
 from entrolens.files.results import MASK_FORMATS, Pipelines, Saver, Targets, mask_pixels
+from entrolens.files.same_results import hold_the_same
 from entrolens.files.tables import blank_if_nan
 from entrolens.files.truth import load_truth
 from entrolens.files.writing import writing
@@ -94,6 +95,7 @@ class Task:
     outputs: Outputs = PLAIN
     shipped: Shipped | None = None
     marks: MarksFiles = _NO_MARKS
+    unrecorded: bool = False  # the journal has nothing on it, though a run that was stopped may have written it
 
     @property
     def name(self) -> str:
@@ -128,9 +130,9 @@ def _rows(task: Task) -> list[Row]:
         file = ImageFile(task.source, task.settings.as_pages)
         layout, pipelines = Layout.of(file.axes, task.outputs.stack_channel), Pipelines(file, task.settings.pooled)
         marks = task.marks.pages(file.pages)
-        with Saver(
-            targets, layout, partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True), file.axes
-        ) as saver:
+        alike = hold_the_same if task.resumes and task.unrecorded and not task.overwrite else None
+        opening = partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True, alike=alike)
+        with Saver(targets, layout, opening, file.axes) as saver:
             for page in layout.pages:
                 checkpoint()
                 rows.append(row := failed_row(task, "") | {"page": page if file.pages > 1 else None})

@@ -7,7 +7,7 @@ import io
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -55,9 +55,16 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> No
 
 @contextmanager
 def writing(
-    path: Path, overwrite: bool = False, inputs: Iterable[Path] = (), again: bool = False
+    path: Path,
+    overwrite: bool = False,
+    inputs: Iterable[Path] = (),
+    again: bool = False,
+    alike: Callable[[Path, Path], bool] | None = None,
 ) -> Iterator[BinaryIO]:
-    """A file that takes the path's place once it is whole. With `again`, an equal file may be there already."""
+    """A file that takes the path's place once it is whole. With `again`, an equal file may be there already.
+
+    That one then stays, and so does one that is `alike`.
+    """
     check_target(path, overwrite or again, inputs)
     partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL}")
     try:
@@ -65,7 +72,7 @@ def writing(
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if again and path.is_file() and filecmp.cmp(partial, path, shallow=False):
+        if again and path.is_file() and (filecmp.cmp(partial, path, shallow=False) or (alike and alike(partial, path))):
             return
         check_target(path, overwrite)
         partial.replace(path)
