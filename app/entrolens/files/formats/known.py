@@ -1,6 +1,7 @@
 """The formats, told by their first bytes: those that are read, and what to do about those that are not."""
 
 import re
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -32,6 +33,8 @@ class Format:
         with suppress(ModuleNotFoundError):  # of a package that it lies in
             if not self.library or find_spec(self.library):
                 return ""
+        if getattr(sys, "frozen", False):  # the built program, which has no pip
+            return f"this copy of Entrolens was built without the reader for {self.name} files; {_EXPORT}"
         return f'{self.name} files need the extra `formats`; in Entrolens\'s folder, run: pip install ".[formats]"'
 
     def opener(self) -> Callable[[BinaryIO], Stack]:
