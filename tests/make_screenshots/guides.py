@@ -54,7 +54,7 @@ def nuclei_split(window):
 
 @shot()
 def nuclei_regions(window):
-    window.session.change(min_size=50, region=["rectangle:0,0,500,290", "rectangle:0,290,500,600"])
+    window.session.change(method="kapur", min_size=50, region=["rectangle:0,0,500,290", "rectangle:0,290,500,600"])
     window.session.show(display="outline", **TABLE)
 
 
