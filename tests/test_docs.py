@@ -13,7 +13,7 @@ from entrolens.core.teaching.measures import MEASURES
 from tests import make_settings_table
 from tests.conftest import LEFT_OUT
 from tests.snippets import ROOT, blocks, commands, follow, in_a_clone
-from tests.support import labelled_folders
+from tests.support import labelled_folders, load
 
 GUIDES = [ROOT / "README.md", ROOT / "docs/tutorial.md", *sorted(ROOT.glob("docs/guides/*.md"))]
 REFERENCE = [page for page in sorted(ROOT.glob("docs/*.md")) if page not in GUIDES]
@@ -65,10 +65,12 @@ def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
 
 
 @pytest.mark.skipif(bool(LEFT_OUT), reason="Qt cannot load")
-def test_one_command_makes_every_picture():
+def test_one_command_makes_every_picture(tmp_path):
     from tests.make_screenshots.__main__ import SHOTS
 
     assert sorted(SHOTS) == sorted(file.stem for file in ROOT.glob("screenshots/*"))
+    SHOTS["preparing-local"].save(tmp_path / "again", "light", (1280, 720))
+    assert load(tmp_path / "again.png").shape == load(ROOT / "screenshots/preparing-local.png").shape
 
 
 def test_no_command_escapes_being_run():

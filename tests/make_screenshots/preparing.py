@@ -5,7 +5,9 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
-import entrolens
+from entrolens.core.pipeline import Pipeline
+from entrolens.core.settings import DEFAULTS
+from entrolens.files.reading import read_image
 from tests.make_screenshots.shots import shot, side_by_side
 
 PANEL_WIDTH = 240
@@ -29,9 +31,10 @@ def stretched(plane):
 
 def before_and_after(name, window):
     file, dark, remedy = EXAMPLES[name]
-    image = entrolens.read_image(file)
-    before, after = (entrolens.threshold(image, "otsu", dark=dark, **more) for more in ({}, remedy))
-    assert np.array_equal(after.mask(), entrolens.read_image(f"{name}.png").pixels > 0), "the guide's mask differs"
+    image = read_image(file)
+    plain = DEFAULTS.changed(method="otsu", dark=dark)
+    before, after = (Pipeline(image).result(settings) for settings in (plain, plain.changed(**remedy)))
+    assert np.array_equal(after.mask(), read_image(f"{name}.png").pixels > 0), "the guide's mask differs"
     panels = {
         "Image": image.pixels,
         "Mask before": before.mask(),
