@@ -19,7 +19,7 @@ GUIDES = [ROOT / "README.md", ROOT / "docs/tutorial.md", *sorted(ROOT.glob("docs
 REFERENCE = [page for page in sorted(ROOT.glob("docs/*.md")) if page not in GUIDES]
 PAGES = GUIDES + REFERENCE
 # Commands that install, build or measure the project take minutes, and are not run here.
-NOT_RUN = re.compile(r"pip install|-m tests\.|(?i:pyinstaller)")
+NOT_RUN = re.compile(r"pip install|-m tests\.|build_program")
 
 
 def name_of(page):

@@ -71,13 +71,14 @@ def picture(window):
     )
 
 
+def scaled(image, width):
+    return image.resize((width, image.height * width // image.width), Image.Resampling.LANCZOS)
+
+
 def side_by_side(pictures, width=None):
     """A row of {caption: picture}, each scaled to `width`."""
     if width:
-        pictures = {
-            caption: one.resize((width, one.height * width // one.width), Image.Resampling.LANCZOS)
-            for caption, one in pictures.items()
-        }
+        pictures = {caption: scaled(one, width) for caption, one in pictures.items()}
     across = sum(one.width + GAP for one in pictures.values()) + GAP
     row = Image.new("RGB", (across, max(one.height for one in pictures.values()) + CAPTION_HEIGHT + GAP), "white")
     left, font = GAP, ImageFont.load_default(CAPTION_SIZE)

@@ -1,8 +1,9 @@
 """The README's animation, and the tutorial's pictures."""
 
-from tests.make_screenshots.shots import photograph, picture, shot, side_by_side
+from tests.make_screenshots.shots import photograph, picture, scaled, shot, side_by_side
 
 PANEL_WIDTH = 300
+ANIMATION_WIDTH = 640  # so that the commands below it stay on the README's first screen
 DRAG = (1, 0.9, 0.8, 0.77, 0.74, 0.7, 0.66, 0.62, 0.55, 0.45, 0.35, 0.27, 0.2)  # finest where the threshold leaps
 
 
@@ -22,7 +23,7 @@ def dragging_q(window):
     frames = []
     for q in DRAG:
         window.session.change(q=q)
-        frames.append(photograph(window, window.views))
+        frames.append(scaled(photograph(window, window.views), ANIMATION_WIDTH))
     return frames + frames[:0:-1]
 
 
