@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton
 
 from entrolens.gui.startup.application import settle
+from entrolens.gui.state.tools import Tool
 from tests.files.test_regions import LEFT, RIGHT, WELLS
 from tests.support import save
 
@@ -45,3 +46,12 @@ def test_regions_are_added_moved_counted_and_removed(user, tmp_path):
     user.command("rectangle")
     user.drag(canvas, at(30, 0), at(50, 20))
     assert texts() == RIGHT
+
+
+def test_a_region_drawn_before_the_last_one_is_shown_does_not_replace_it(user, tmp_path):
+    user.command("open", save(tmp_path / "wells.png", WELLS))
+    canvas = user.window.views.explore.picture.result
+    for corners in (((0, 0), (20, 20)), ((30, 0), (50, 20))):
+        user.session.take_tool(Tool.RECTANGLE, adds_a_region=True)
+        user.drag(canvas, *(canvas.from_image(QPointF(*corner)) for corner in corners), wait=False)
+    assert user.session.settings.region.as_text() == [LEFT, RIGHT]

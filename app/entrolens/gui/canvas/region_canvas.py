@@ -72,6 +72,7 @@ class RegionCanvas(MarkCanvas):
         if event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
             return
+        self.set_regions(self._session.effective.region)  # the last one drawn may not be analysed yet
         here = self._snapped(event.position())
         if self.drawing and self._draft is None:
             self._draft, self._held = Region(self.drawing, (here, here)), 1
