@@ -1,7 +1,9 @@
 """Icons from the Lucide set, drawn in the theme's colours. They are files, since an icon font would slow the launch."""
 
+from functools import cache
+
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QAction, QColor, QIcon, QImage, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
@@ -28,19 +30,27 @@ def recolour_icons(root: QObject) -> None:
 
 
 def icon(name: str, colour: str, checkable: bool = False) -> QIcon:
-    made, svg = QIcon(), (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    made = QIcon()
     colours = {QIcon.State.Off: colour}
     if checkable:
         colours[QIcon.State.On] = QApplication.palette().color(_Role.Accent).name()
     for state, ink in colours.items():
-        renderer = QSvgRenderer(svg.replace("currentColor", ink).encode())
-        for density in _DENSITIES:
-            pixmap = QPixmap(ICON_SIZE * density)
-            pixmap.fill(Qt.GlobalColor.transparent)
-            with QPainter(pixmap) as painter:
-                renderer.render(painter)
-            made.addPixmap(pixmap, QIcon.Mode.Normal, state)
+        for image in _drawn(name, ink):
+            made.addPixmap(QPixmap.fromImage(image), QIcon.Mode.Normal, state)
     return made
+
+
+@cache
+def _drawn(name: str, ink: str) -> tuple[QImage, ...]:
+    """At each density. Images, since a pixmap must not outlive the application."""
+    svg = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    renderer = QSvgRenderer(svg.replace("currentColor", ink).encode())
+    images = tuple(QImage(ICON_SIZE * density, QImage.Format.Format_ARGB32_Premultiplied) for density in _DENSITIES)
+    for image in images:
+        image.fill(Qt.GlobalColor.transparent)
+        with QPainter(image) as painter:
+            renderer.render(painter)
+    return images
 
 
 def set_dab(owner: QAction, colour: str) -> None:
