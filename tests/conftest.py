@@ -1,4 +1,6 @@
+import compileall
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -23,6 +25,12 @@ else:
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Where Python is told to keep no bytecode, each of some twenty subprocesses would compile the package anew."""
+    if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
+        compileall.compile_dir(entrolens.__path__[0], quiet=2)
 
 
 def pytest_collection_modifyitems(items):
