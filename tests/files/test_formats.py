@@ -343,7 +343,10 @@ def test_an_altered_file_gives_an_image_or_image_error(tmp_path_factory, name, c
         data[position % len(data)] = value
     path.write_bytes(data)
     try:
-        pages = all_pages(path)
+        with pytest.MonkeyPatch.context() as patch:
+            if name == "animated WEBP":  # one byte can make its canvas a valid blank of 300 megapixels, slow to read
+                patch.setattr("entrolens.files.formats.stack.MOST_PIXELS", 10**7)
+            pages = all_pages(path)
     except ImageError as error:
         assert "altered" in str(error)
     else:
