@@ -5,6 +5,7 @@ It fails on any logged error, and whenever, at rest, the window differs from a f
 
 import faulthandler
 import logging
+import math
 import random
 import sys
 import tempfile
@@ -35,20 +36,24 @@ from PySide6.QtWidgets import (
 from scipy import ndimage
 
 import entrolens
+from entrolens.core.joining import Joiner
 from entrolens.core.masks.fusion import palette
 from entrolens.core.pipeline import Pipeline, for_channel
 from entrolens.core.search.candidates import on_sample, respected
 from entrolens.core.search.sampling import sample_of
+from entrolens.core.settings import Stage
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.gui.canvas.canvas import Canvas
+from entrolens.gui.canvas.pictures import TINT
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
 from entrolens.gui.state import suggestion_job, tiles
 from entrolens.gui.state.player import FRAME_TIME
 from entrolens.gui.state.preferences import Preferences
+from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
-from tests.gui.user import LEFT, User, drawn
+from tests.gui.user import LEFT, User, drawn, rgb
 from tests.support import dots, labelled_folders, save
 
 KEYS = [
@@ -78,10 +83,22 @@ OFTEN = (
     "close-lesson",
 )  # fmt: skip
 RECORDED_SHARE = 0.3  # of the GIFs that are asked for, since each takes seconds
+HANG_TIME = 300  # s for one action, after which every thread's stack is printed and the run ends
 
 
 def widgets_by_kind():
     return Counter(widget.metaObject().className() for widget in QApplication.allWidgets())
+
+
+def borders_drawn(canvas, result, screen):
+    """Where split objects meet, on screen. In a reduced picture the line may move to the next pixel that is drawn."""
+    borders = np.zeros(result.shown().shape, bool)
+    borders[result.parted.borders] = True
+    exactly = drawn(canvas, borders)[1]
+    if (step := canvas.viewport.width / canvas.viewport.placed_in(canvas.area).width()) <= 1:
+        return exactly
+    near = drawn(canvas, ndimage.maximum_filter(borders, 2 * math.ceil(step) + 1))[1]
+    return exactly | (near & (screen == rgb(TINT)).all(axis=2))
 
 
 def make_files(folder):
@@ -190,6 +207,8 @@ class RandomUser(User):
             step = self.random.choice(list(window.steps.by_stage.values()))
             parts = (step.heading, step.more, step.reset, window.steps.threshold.all_methods)
             self._use(self.random.choice([one for one in parts if one.isVisible()]))
+        elif 0.46 <= roll < 0.5:
+            self.random.choice([self._join_slices, self._split, self._draw_regions, self._save_one_bit])()
         else:
             self._use(self.random.choice(self._controls()))
         QApplication.processEvents()
@@ -216,13 +235,43 @@ class RandomUser(User):
         elif self.window.player.is_playing:
             QTest.qWait(self.random.randint(0, 4) * FRAME_TIME)
 
+    def _join_slices(self):
+        """This and the next three each take several actions in order, which chance alone seldom brings."""
+        self.window.opener.open(self._stack)
+        self.wait()
+        self._switch_on("volume")
+
+    def _split(self):
+        self._switch_on("split")
+
+    def _switch_on(self, name):
+        self.session.show(step=Stage.OBJECTS)
+        if not getattr(self.wait().session.settings, name):
+            control = self.window.steps.objects.controls[name].widget
+            (control.focusProxy() or control).click()
+
+    def _draw_regions(self):
+        self.session.show(view="explore")
+        canvas = self.wait().window.views.explore.picture.result
+        for _ in range(2):
+            self.session.take_tool(self.random.choice([Tool.RECTANGLE, Tool.ELLIPSE]), adds_a_region=True)
+            seen = canvas.viewport.placed_in(canvas.area).intersected(canvas.area)
+            shares = [(self.random.random(), self.random.random()) for _ in range(2)]
+            points = [seen.topLeft() + QPointF(x * seen.width(), y * seen.height()) for x, y in shares]
+            self.drag(canvas, *points, wait=False)
+
+    def _save_one_bit(self):
+        if not self.session.look.one_bit:
+            self._choose("one_bit")
+        self._choose("save-result")
+
     def _use_a_floating_part(self):
         parts = (self.window.notices, self.window.views.explore.picture.brushes)
         if buttons := [one for part in parts for one in part.findChildren(QAbstractButton) if one.isVisible()]:
             self._use(self.random.choice(buttons))
 
     def _note_what_is_met(self):
-        window, look = self.window, self.session.look
+        window, look, settings = self.window, self.session.look, self.session.settings
         self.met.update([look.view, look.display, f"{look.step or 'no'} step", str(self.session.tools.in_hand)])
         self.met += Counter(
             {
@@ -231,6 +280,10 @@ class RandomUser(User):
                 "notice": window.notices.isVisible(),
                 "playing": window.player.is_playing,
                 "lesson": window.side.lesson.isVisible(),
+                "volume": self.session.analysis.final.section is not None,
+                "split": bool(settings.split),
+                "several regions": bool(settings.region and settings.region.are_several),
+                "1 bit": look.one_bit,
             }
         )
 
@@ -284,6 +337,9 @@ class RandomUser(User):
         fresh = Pipeline(image)
         result = (fresh.fusion if settings.fuse else fresh.result)(settings, tolerant=True)
         untouched, result = result, fresh.touched_up(result, analysis.marks)
+        if settings.joins(image) and not look.shuffled:
+            marks = dict(session._stack_marks())
+            untouched = result = Joiner().final(image, settings, lambda one: marks.get(one.page))
         assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown())
         for method, row in self.window.steps.threshold.methods.rows.items():
             if method not in analysis.results:
@@ -321,6 +377,8 @@ class RandomUser(User):
             screen, labels = drawn(canvas, result.shown())
             flipped = left.black_on_white and result.classes == 2
             expected = palette(result.classes, fuse)[1 - labels if flipped else labels]
+            if result.parted:
+                expected[borders_drawn(canvas, result, screen)] = rgb(TINT)
             wrong = (screen != expected).any(axis=2)
             # Near its natural size, Qt may round a pixel's edge the other way.
             natural = 1 <= canvas.viewport.placed_in(canvas.area).width() / canvas.viewport.width <= 1.5
@@ -360,6 +418,7 @@ def main(seed, actions):
         user = RandomUser(window, seed, Path(folder)).wait()
         most_widgets = user.build_everything()
         for count in range(1, actions + 1):
+            faulthandler.dump_traceback_later(HANG_TIME, exit=True)
             user.act()
             if count % 25 == 0:
                 user.check()
