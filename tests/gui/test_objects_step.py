@@ -11,7 +11,7 @@ from entrolens.gui.canvas.pictures import Borders, Dropped
 from entrolens.gui.startup.application import settle
 from tests.core.masks.test_cleaning import SCENE
 from tests.core.masks.test_object_class import IMAGE, TONES
-from tests.files.test_volumes import APART, lit, stack
+from tests.files.test_volumes import APART, balls, lit, stack
 from tests.gui.user import shows
 from tests.support import save
 
@@ -155,3 +155,15 @@ def test_a_stroke_shows_before_the_mask_is_split_anew(counting):
     first, last = seen[0], seen[-1]
     assert first.provisional and first.final.parted is None and last.final.parted and not last.provisional
     assert first.final.mask()[0, 0] and np.array_equal(first.final.mask(), last.final.mask())
+
+
+def test_a_stacks_threshold_may_leave_a_slice_empty_without_doubt(user, tmp_path):
+    noisy = np.random.default_rng(0).normal(lit(balls([(8, 20, 20)], 12)) + 20, 3).astype(np.uint8)
+    user.command("open", stack(tmp_path / "a.tif", noisy))
+    user.session.change(method="otsu", pooled=True)
+    user.window.views.pages.sliders[0].setValue(0)
+    settle(user.window, fully=True)
+    assert user.result.share == 0 and user.notice == ""
+    user.session.change(pooled=False)
+    settle(user.window, fully=True)
+    assert "only noise" in user.window.status.notes[0]

@@ -295,9 +295,10 @@ class Tabs(QTabBar):
 class Elided(QWidget):
     """One line of plain text. Changing it lays nothing out again, so it can follow a drag."""
 
-    def __init__(self, align: Qt.AlignmentFlag = LEFT, muted: bool = False) -> None:
+    def __init__(self, align: Qt.AlignmentFlag = LEFT, muted: bool = False, is_prose: bool = False) -> None:
         super().__init__()
         self._text, self._align = "", align
+        self._cut = Qt.TextElideMode.ElideRight if is_prose else Qt.TextElideMode.ElideMiddle
         self.setForegroundRole(QPalette.ColorRole.PlaceholderText if muted else QPalette.ColorRole.WindowText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
@@ -316,7 +317,7 @@ class Elided(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setPen(self.palette().color(self.foregroundRole()))
-            shown = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideMiddle, self.width())
+            shown = self.fontMetrics().elidedText(self._text, self._cut, self.width())
             painter.drawText(self.rect(), self._align, shown)
 
 

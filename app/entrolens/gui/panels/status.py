@@ -7,6 +7,7 @@ from entrolens.core.basics.arrays import size_text
 from entrolens.core.histograms.levels import value_text
 from entrolens.core.pipeline import PREPARED
 from entrolens.core.pixels.image import is_colour, origin_of
+from entrolens.core.pixels.noise import ONLY_NOISE
 from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.icons import set_icon
@@ -28,7 +29,7 @@ class StatusBar(QStatusBar):
         self._scale = ""
         self.image, self.pixel, self.share = Elided(muted=True), Elided(RIGHT, muted=True), Elided(RIGHT)
         self.notes: list[str] = []
-        self.note, self.all_notes = Elided(muted=True), tool_button(kind="small")
+        self.note, self.all_notes = Elided(muted=True, is_prose=True), tool_button(kind="small")
         set_icon(self.all_notes, "info")
         self.all_notes.setAccessibleName("Notes on this result")
         set_tip(self.all_notes, "Notes on this result")
@@ -160,4 +161,5 @@ def _notes_of(analysis: Analysis) -> list[str]:
     if source.truth is not None and source.truth.path is not None:
         notes.append(source.truth.note)
     notes += [note for score in analysis.scores.values() for note in score.notes]
+    notes.sort(key=lambda note: note != ONLY_NOISE)  # only the first is sure to be seen
     return [in_words(note) for note in dict.fromkeys(filter(None, notes))]

@@ -94,6 +94,8 @@ class Suggester(QObject):
         plain = analysis.look.view == "explore" and len(analysis.result.thresholds) < 2 and not analysis.look.shuffled
         # A plug-in's own error is the better hint.
         broken = analysis.result.choice.method.user_criterion and analysis.result.reason
+        # Doubt judges one page, and a stack's threshold may rightly leave a page empty.
+        plain &= not (analysis.settings.pooled and analysis.source.image.pages > 1)
         return self.doubts and plain and not broken and analysis.settings != self._session.image_hints.taken
 
     def _forget(self) -> None:
