@@ -48,7 +48,7 @@ class Highlight(QWidget):
             self.boxes, frames = boxes, QRegion()
             for box in boxes:
                 frames += QRegion(_grown(box, _THICKNESS + 1)) - QRegion(_grown(box, -2))
-            parent.update(self.mask())  # or the old frames would stay on screen
+            self.hide()  # only that repaints the opaque widgets under the old frames
             self.setGeometry(parent.rect())
             self.setMask(frames)
             self.setVisible(bool(boxes))
