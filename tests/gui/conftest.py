@@ -28,12 +28,17 @@ class PatientUser(User):
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_collections():
-    """A closing window collects the whole heap, which here is mostly pytest's. Set that aside once."""
-    gc.freeze()
+    """A closing window collects the whole heap, which here is mostly pytest's. Each call sets it aside."""
+
+    def set_aside(freeze=gc.freeze):
+        gc.collect()
+        freeze()
+
+    set_aside()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(gc, "freeze", lambda: None)
         patch.setattr(gc, "unfreeze", lambda: None)
-        yield
+        yield set_aside
     gc.unfreeze()
 
 
@@ -43,8 +48,9 @@ def the_programs_font(qapp):
 
 
 @pytest.fixture
-def user(qtbot, caplog, monkeypatch):
+def user(qtbot, caplog, monkeypatch, quick_collections):
     """Someone at a window with the camera sample. The test fails if it logs an error, or leaks a thread or a widget."""
+    quick_collections()  # what earlier tests imported and cached
     threads, widgets = threading.active_count(), len(QApplication.allWidgets())
     for module in ("pipeline", "teaching.sweeps"):
         monkeypatch.setattr(f"entrolens.core.{module}.choose", choose_once)

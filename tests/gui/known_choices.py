@@ -11,6 +11,7 @@ import numpy as np
 
 from entrolens.core.choosing.choice import choose
 from entrolens.core.choosing.method import QUADRATIC_LEVELS
+from entrolens.core.histograms.distribution import shared
 
 MOST_KEPT = 4000  # several searches' worth
 
@@ -18,13 +19,16 @@ MOST_KEPT = 4000  # several searches' worth
 def choose_once(method, seen, arguments=(), count=1):
     if method.user_criterion or len(seen.counts) > QUADRATIC_LEVELS:
         return choose(method, seen, arguments, count)
-    given = [getattr(seen, field.name) for field in fields(seen) if field.name not in ("tables", "derived")]
-    if method.table:
-        given.append(seen.table(method.table))
-    kept = _place_for(id(method), arguments, count, *map(_by_value, given))
+    kept = _place_for(id(method), arguments, count, _contents(seen, method.table))
     if not kept:
         kept.append(choose(method, seen, arguments, count))  # it holds the method, whose id so stays its own
     return kept[0]
+
+
+@shared
+def _contents(seen, table):
+    given = [getattr(seen, field.name) for field in fields(seen) if field.name not in ("tables", "derived")]
+    return tuple(map(_by_value, [*given, table and seen.table(table)]))
 
 
 @lru_cache(MOST_KEPT)
