@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable
+from importlib.util import find_spec
 from pathlib import PurePath
 
 from program.layout import APP
 
 # The extensions of imagecodecs that tifffile or a decoder here can call. It imports them by name.
+# Which of them exist depends on its version: jpeg8 became jpeg.
 CODECS = (
-    "shared", "shared_cython", "imcd", "avif", "bmp", "ccitt", "deflate", "jpeg2k", "jpeg8", "jpegls", "jpegsof3",
-    "jpegxl", "jpegxr", "lerc", "ljpeg", "lzma", "pixarlog", "png", "webp", "zlib", "zstd",
+    "shared", "shared_cython", "imcd", "avif", "bmp", "ccitt", "deflate", "jpeg", "jpeg2k", "jpeg8", "jpegls",
+    "jpegsof3", "jpegxl", "jpegxr", "lerc", "ljpeg", "lzma", "pixarlog", "png", "webp", "zlib", "zstd",
 )  # fmt: skip
 # For plug-ins, which may import any of them.
 NUMPY_AND_SCIPY = (
@@ -41,7 +43,8 @@ _UNUSED_DATA = re.compile(r"PySide6/(Qt/)?translations/|skimage/data/.*(?<!\.pyi
 
 
 def hidden_imports() -> list[str]:
-    return [*own_modules(), *(f"imagecodecs._{name}" for name in CODECS), *NUMPY_AND_SCIPY, *_FOR_PYQTGRAPH]
+    codecs = filter(find_spec, (f"imagecodecs._{name}" for name in CODECS))
+    return [*own_modules(), *codecs, *NUMPY_AND_SCIPY, *_FOR_PYQTGRAPH]
 
 
 def own_modules() -> list[str]:
