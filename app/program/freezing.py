@@ -24,6 +24,9 @@ _ICON_SIDE = 256  # the largest that an .ico holds; Pillow makes the smaller one
 
 def freeze(work: Path) -> Path:
     """Returns the program's folder, which lies in `work`."""
+    # Conda on Windows keeps Python's own libraries here, where PyInstaller looks only if the environment is activated.
+    if (libraries := Path(sys.base_prefix, "Library", "bin")).is_dir():
+        os.environ["PATH"] = f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"
     # PyInstaller's classes work only while it runs a spec file.
     spec = work / "entrolens.spec"
     spec.write_text("from program.freezing import assemble\nassemble(SPECPATH)\n", encoding="utf-8")
