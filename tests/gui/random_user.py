@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QFileDialog,
+    QInputDialog,
     QLineEdit,
     QMessageBox,
     QSlider,
@@ -74,6 +75,7 @@ KEYS = [
     ]
 ]
 TEXTS = ["0", "1", "2", "0.5", "7", "31", "120", "-3", "1e9", "40 90", "nan", "x", "1,000", "0,5"]
+LENGTHS = ["10 um", "5 cm"]  # for the ruler's question
 KINDS = (QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QTabBar, QTableView, QTreeView, Canvas, Plot)
 PLUGIN = "import entrolens\nentrolens.criterion('{}', parameter=('a', (0, 1), 0))(lambda shares, a: {})"
 FORMULAS = ["-shares @ shares", "a * shares[0]", "1 / a", "(", "shares"]
@@ -133,6 +135,7 @@ class RandomUser(User):
         QFileDialog.getOpenFileNames = lambda *_: ([str(pick(files))], "")
         QFileDialog.getSaveFileName = lambda *given: (str(folder / Path(given[2]).name), "")
         QFileDialog.getExistingDirectory = lambda *_: ""
+        QInputDialog.getText = lambda *_: (pick([*LENGTHS, pick(TEXTS)]), pick([True, True, False]))
         QMessageBox.exec = lambda box: pick(box.buttons()).click()
         QMessageBox.question = lambda *_: QMessageBox.StandardButton.Yes
         window.batch.output.line.setText(str(folder / "out"))
