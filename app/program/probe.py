@@ -11,6 +11,7 @@ from scipy import stats
 import entrolens
 from entrolens.core.pixels import codes
 from entrolens.files.bundled import explanations
+from entrolens.files.fingerprint import fingerprint
 from entrolens.files.formats.known import FORMATS
 from entrolens.files.lessons import bundled_lessons, load_lesson
 from entrolens.gui.panels.formula import typeset
@@ -50,6 +51,7 @@ def report() -> None:
         print(compression, tifffile.imread(file).sum())
     print("codecs", [getattr(imagecodecs, name).available for name in ("AVIF", "BMP", "JPEGLS", "LJPEG")])
     print("ihist", codes.ihist is not None)
+    print("fingerprint", fingerprint(probe))
     print("lessons", len([load_lesson(path) for path in bundled_lessons()]))
     print("formula", len(typeset(explanations()["tsallis"].formula[0])))
 

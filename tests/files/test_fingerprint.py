@@ -3,7 +3,9 @@
 import sys
 
 import pytest
+import scipy.stats
 
+from entrolens.files import fingerprint as fingerprinting
 from entrolens.files.fingerprint import fingerprint
 from entrolens.files.plugins import read_plugin
 
@@ -41,3 +43,14 @@ def test_an_edit_changes_it_and_a_comment_does_not(tmp_path, monkeypatch, home):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     assert after(2) == after(2, "# a remark\n") != after(30)
+
+
+def test_libraries_are_not_followed_wherever_they_are_installed(monkeypatch):
+    def formula(shares):
+        return scipy.stats.entropy(shares)
+
+    usual = fingerprint(formula)
+    monkeypatch.setattr(fingerprinting, "_LIBRARIES", ("<frozen",))
+    assert fingerprint(formula) == usual
+    monkeypatch.setattr(fingerprinting, "_MOST_PARTS", 3)
+    assert fingerprint(formula) != fingerprint(formula)

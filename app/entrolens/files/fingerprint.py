@@ -8,6 +8,7 @@ import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, cast
 
@@ -15,7 +16,13 @@ import numpy as np
 
 import entrolens.core
 
-_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), *entrolens.core.__path__)
+_LIBRARIES = (
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    *entrolens.core.__path__,
+    *filter(None, [getattr(sys, "_MEIPASS", None)]),  # where the built program keeps them
+    "<frozen",
+)
+_MOST_PARTS = 200_000  # about a second's work. More is a library that was taken for the user's code.
 # What Python keeps in a class or a module about itself.
 _BOOKKEEPING = re.compile(
     r"__(?:doc|dict|weakref|module|firstlineno|builtins|spec|loader|file|cached|path)__|_abc_impl"
@@ -23,20 +30,20 @@ _BOOKKEEPING = re.compile(
 
 
 def fingerprint(function: Any) -> str:
-    try:
-        return hashlib.sha256("\0".join(_parts(function, {})).encode(errors="replace")).hexdigest()
-    except RecursionError:  # what cannot be followed to its end may have changed
-        return secrets.token_hex()
+    with suppress(RecursionError):
+        if len(parts := list(islice(_parts(function, {}), _MOST_PARTS))) < _MOST_PARTS:
+            return hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()
+    return secrets.token_hex()  # what cannot be followed to its end may have changed
 
 
-def _parts(thing: Any, met: dict[int, Any]) -> Iterator[str]:
+def _parts(thing: Any, met: dict[int, tuple[int, Any]]) -> Iterator[str]:
     """Its code, and the values and functions that it names; not its comments or its place in the file."""
     if (inner := _inside(thing)) is None:
         yield thing.__name__ if isinstance(thing, ModuleType) else re.sub(" at 0x[0-9a-fA-F]+", "", repr(thing))
     elif id(thing) in met:
-        yield f"as part {list(met).index(id(thing))}"
+        yield f"as part {met[id(thing)][0]}"
     else:
-        met[id(thing)] = thing  # held, so that its id is not used again
+        met[id(thing)] = len(met), thing  # held, so that its id is not used again
         for one in inner:
             yield from _parts(one, met)
 
@@ -97,7 +104,7 @@ def _members(thing: Any) -> list[Any]:
 
 
 def _is_the_users(file: str | None) -> bool:
-    return file is not None and not file.startswith((*_LIBRARIES, "<frozen"))
+    return file is not None and not (file.startswith(_LIBRARIES) or re.search("(site|dist)-packages", file))
 
 
 def _is_the_users_class(kind: type) -> bool:
