@@ -376,7 +376,8 @@ class RandomUser(User):
         analysis = self.wait().session.analysis
         canvas, fuse = views.colour.fused if session.fuses else views.explore.picture.result, analysis.settings.fuse
         assert canvas.isVisible()
-        if self.window.viewport.pointed_out is None:
+        is_drawing = session.tools.shape == "polygon" and getattr(canvas, "_draft", None)  # its sides so far are shown
+        if self.window.viewport.pointed_out is None and not is_drawing:
             screen, labels = drawn(canvas, result.shown())
             flipped = left.black_on_white and result.classes == 2
             expected = palette(result.classes, fuse)[1 - labels if flipped else labels]
@@ -386,7 +387,8 @@ class RandomUser(User):
             # Near its natural size, Qt may round a pixel's edge the other way.
             natural = 1 <= canvas.viewport.placed_in(canvas.area).width() / canvas.viewport.width <= 1.5
             if valid is None and not natural and wrong.size:
-                assert not wrong.any(), (analysis.source.title, analysis.settings.essentials(), screen[wrong][:9])
+                over = [session.tools.in_hand, *(getattr(canvas, name, 0) for name in ("_draft", "_regions", "_ruler"))]
+                assert not wrong.any(), (analysis.source.title, analysis.settings.essentials(), over, screen[wrong][:9])
                 self.looks += 1
         session.show(view=left.view, display=left.display, tiles=left.tiles, errors=left.errors)
         session.show(strokes=left.strokes, touch_ups_apart=left.touch_ups_apart)
