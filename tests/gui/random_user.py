@@ -330,6 +330,8 @@ class RandomUser(User):
         """What is shown equals a fresh computation from the settings."""
         for dialog in (self.window.tuning, self.window.batch):
             dialog.worker.cancel()
+        if self.wait().session.analysis.provisional:  # cancelled; saving must finish it
+            self.session.with_exact_analysis(lambda analysis: None)
         session, analysis = self.session, self.wait().session.analysis
         settings, look, image = session.effective, session.look, analysis.source.image
         assert analysis.complete or session.runner.cut_short
@@ -343,7 +345,9 @@ class RandomUser(User):
         if settings.joins(image) and not look.shuffled:
             marks = dict(session._stack_marks())
             untouched = result = Joiner().final(image, settings, lambda one: marks.get(one.page))
-        assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown())
+        assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown()), (
+            analysis.source.title, settings.essentials(), look.view, analysis.provisional, session.runner.cut_short
+        )  # fmt: skip
         for method, row in self.window.steps.threshold.methods.rows.items():
             if method not in analysis.results:
                 assert row.text(1) == "…"

@@ -167,3 +167,12 @@ def test_a_stacks_threshold_may_leave_a_slice_empty_without_doubt(user, tmp_path
     user.session.change(pooled=False)
     settle(user.window, fully=True)
     assert "only noise" in user.window.status.notes[0]
+
+
+def test_cancelling_a_volume_takes_the_setting_back(user, tmp_path):
+    user.command("open", stack(tmp_path / "a.tif", lit(APART)))
+    session = user.session
+    session.computed.connect(lambda analysis: analysis.provisional and session.cancel())
+    session.change(volume=True)
+    settle(user.window, fully=True)
+    assert not session.settings.volume and not session.analysis.provisional and user.window.counter.count is not None

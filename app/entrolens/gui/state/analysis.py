@@ -110,7 +110,7 @@ class Analyst:
         subject = request.subject
         source = self._scene(subject) if isinstance(subject, Scene) else subject
         bench = (self._scene_bench if isinstance(subject, Scene) else self._file_bench)(source.image)
-        steps = _Steps(request, source, bench, self._joiner.get(source.stack, Joiner))
+        steps = _Steps(request, source, bench, self._joiner.get((source.stack, request.revision), Joiner))
         provisional = steps.takes_long
         yield from steps.make_what_is_drawn(provisional)
         if provisional or not steps.rest_is_at_hand:

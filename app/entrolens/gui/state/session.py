@@ -207,6 +207,8 @@ class Session(QObject):
         if self.analysis is not None and self.analysis.provisional:
             self._waiting = act
             self.informed.emit("Waiting for the mask to be finished.")
+            if self.runner.cut_short:
+                self._refresh()
         elif self.analysis is not None:
             act(self.analysis)
 
@@ -281,7 +283,8 @@ class Session(QObject):
         self.edited.emit()
 
     def _deliver(self, analysis: Analysis) -> None:
-        self._shown = self._state
+        if not analysis.provisional:  # that is no state to be left in
+            self._shown = self._state
         self.computed.emit(analysis)
         if self._waiting is not None and not analysis.provisional:
             QTimer.singleShot(0, self, partial(self.with_exact_analysis, self._waiting))
