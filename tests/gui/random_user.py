@@ -345,9 +345,9 @@ class RandomUser(User):
         if settings.joins(image) and not look.shuffled:
             marks = dict(session._stack_marks())
             untouched = result = Joiner().final(image, settings, lambda one: marks.get(one.page))
-        assert result.thresholds == analysis.final.thresholds and np.array_equal(result.shown(), analysis.final.shown()), (
-            analysis.source.title, settings.essentials(), look.view, analysis.provisional, session.runner.cut_short
-        )  # fmt: skip
+        state = analysis.source.title, settings.essentials(), look.view, analysis.provisional, session.runner.cut_short
+        assert result.thresholds == analysis.final.thresholds, state
+        assert np.array_equal(result.shown(), analysis.final.shown()), state
         for method, row in self.window.steps.threshold.methods.rows.items():
             if method not in analysis.results:
                 assert row.text(1) == "…"

@@ -78,7 +78,7 @@ class Stacked(QWidget):
         self.resize(480, 380)
 
     def present(self, image, methods, **settings):
-        result, *others = (entrolens.threshold(image, method, **settings) for method in methods)
+        result, *others = (entrolens.threshold(image, method, **settings)._found for method in methods)
         colour = self.themes.now.hue(result.method)
         self.histogram.show_result(result, others, False, colour, result.choice.method.name, titles=TITLES)
         self.criterion.show_result(result, others, colour, "threshold t", titles=TITLES)
@@ -201,7 +201,7 @@ def test_the_matrix_names_only_quadrants_that_have_room_and_leaves_the_wheel_alo
     qtbot.addWidget(plot := CooccurrencePlot(stacked.themes, "Matrix"))
     plot.resize(240, 160)
     for t, expected in ((128, "ABCD"), (5, "C"), (250, "A")):
-        plot.show_matrix(entrolens.threshold(camera, "pal-local", manual=t), np.ones((256, 256), int), "red")
+        plot.show_matrix(entrolens.threshold(camera, "pal-local", manual=t)._found, np.ones((256, 256), int), "red")
         assert "".join(sorted(label.toPlainText() for label in items_of(plot, BoxedLabel))) == expected
     assert not scroll(plot, plot.area.center(), 1)
 
@@ -211,7 +211,7 @@ def test_the_matrix_of_a_dim_image_lies_at_its_values(stacked, camera, qtbot):
     plot.resize(300, 300)
     matrix = np.zeros((256, 256), int)
     matrix[8, 24] = 1
-    plot.show_matrix(entrolens.threshold(camera // 8, "pal-local"), matrix, "red")
+    plot.show_matrix(entrolens.threshold(camera // 8, "pal-local")._found, matrix, "red")
     cell = plot.to_widget(24, 8).toPoint()
     assert plot.x_range == (-0.5, 31.5) and tuple(pixels_of(plot)[cell.y(), cell.x()]) == rgb("#fde725")
 

@@ -68,7 +68,7 @@ def test_a_mask_of_other_settings_cannot_be_saved_into_the_folder(reviewer):
     choose(reviewer, reviewer.window.batch.results, 2)
     reviewer.session.set_marks(dab(15, 15))
     reviewer.method("li")
-    assert not bar.save.isEnabled() and "not the folder's" in bar.text.text()
+    assert not bar.save.isEnabled() and "differ from the folder's" in bar.text.text()
     reviewer.click(bar.recipe)
     reviewer.click(bar.next)
     assert "not saved" in reviewer.window.review.tiles.captions(2)[2]

@@ -131,7 +131,7 @@ def test_a_true_object_in_the_surround_is_a_miss():
     result, truth = pipeline.result(settings), Truth(SPOTS, pipeline.selection(settings))
     whole = entrolens.score(result.mask(), SPOTS)
     assert whole.recall < 0.5 and truth.score(result.mask()) == whole
-    from_curves = truth.score_result(result._found)
+    from_curves = truth.score_result(result)
     for name in ("f_measure", "misclassification", "drd"):
         assert getattr(from_curves, name) == pytest.approx(getattr(whole, name))
 

@@ -61,7 +61,7 @@ def test_the_curve_equals_the_score_of_each_mask(seed, dark, dtype):
     random = np.random.default_rng(seed)
     pixels, (truth, valid) = random.integers(0, 256, (20, 20)).astype(dtype), random.random((2, 20, 20)) < 0.7
     result = Pipeline(as_image(pixels), valid).result(DEFAULTS.changed(levels=8, dark=dark))
-    curves = Truth(truth, valid).curves(result._found)
+    curves = Truth(truth, valid).curves(result)
     for t, threshold in enumerate(result.scale.tops):
         score = entrolens.score((pixels > threshold) != dark, truth, valid=valid)
         assert [curves[name][t] for name in METRICS] == pytest.approx(astuple(score)[:-1])
