@@ -4,10 +4,12 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QAbstractButton, QInputDialog
 
-from entrolens.gui.canvas.pictures import Borders, Dropped
+import entrolens
+from entrolens.gui.canvas.pictures import Borders, Dropped, labels_on
+from entrolens.gui.canvas.viewport import Grid
 from entrolens.gui.startup.application import settle
 from tests.core.masks.test_cleaning import SCENE
 from tests.core.masks.test_object_class import IMAGE, TONES
@@ -176,3 +178,9 @@ def test_cancelling_a_volume_takes_the_setting_back(user, tmp_path):
     session.change(volume=True)
     settle(user.window, fully=True)
     assert not session.settings.volume and not session.analysis.provisional and user.window.counter.count is not None
+
+
+def test_classes_on_screen_follow_a_mark_on_an_object_that_a_filter_dropped(camera):
+    marks = -(camera > 220).astype(np.int8) * (np.arange(512) == 250)
+    result = entrolens.threshold(camera, "otsu", marks, thresholds=2, max_size=2)._found
+    assert np.array_equal(labels_on(Grid(np.arange(512), np.arange(512), QRectF(), False), result), result.shown())

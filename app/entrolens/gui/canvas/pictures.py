@@ -1,7 +1,7 @@
 """What a canvas can show. Each picture turns the pixels on screen into one layer; equal ones draw alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -173,14 +173,17 @@ def labels_on(grid: Grid, result: Result | ColourResult) -> Bytes:
     """`result.shown()` at the pixels on screen."""
     if isinstance(result, Result) and result.classes == 2:
         return mask_on(grid, result).view(np.uint8)
+    touch_ups = result.touch_ups
     if isinstance(result, Result):
         labels = grid.part(result.plane).labels(result.thresholds)
-    elif result.cleaned is not None:
+        if touch_ups is not None:  # classes are not cleaned, so marks change them also where a filter dropped an object
+            touch_ups = replace(touch_ups, untouched=replace(result, cleaned=None).untouched)
+    elif result.cleaned is not None and result.classes == 2:
         labels = result.cleaned.sample(grid.rows, grid.columns).view(np.uint8)
     else:
         labels = result.fuse_parts([grid.part(channel.plane) for channel in result.channels], grid.part(result.grey))
-    if result.touch_ups is not None:
-        changes = result.touch_ups.sample(grid.rows, grid.columns)
+    if touch_ups is not None:
+        changes = touch_ups.sample(grid.rows, grid.columns)
         labels[changes > 0], labels[changes < 0] = result.touched_labels
     return labels
 
