@@ -111,7 +111,10 @@ def touch_ups(window):
         times.append(time.perf_counter() - start)
     slider = window.views.method_bar.parameter.slider
     settle(window, fully=True)
-    return statistics.median(times), frame(window, lambda n: slider.setValue(200 + 8 * n))
+    slider.setSliderDown(True)
+    step = frame(window, lambda n: slider.setSliderPosition(50 + 8 * n))  # short of the catch at 1
+    slider.setSliderDown(False)
+    return statistics.median(times), step
 
 
 def memory(window):
