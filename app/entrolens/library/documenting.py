@@ -10,7 +10,7 @@ from entrolens.core.settings import DECLARED
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_WIDTH = 100
+_WIDTH = 100  # characters, about as wide as the docstrings around it
 
 
 def lists_settings(keywords: Any) -> Callable[[F], F]:
@@ -34,9 +34,5 @@ def meaning_of(name: str) -> str:
 def _entry(name: str) -> str:
     default = (DECLARED.get(name) or PARAMETERS[name]).default
     kind = DECLARED[name].kind.type_name if name in DECLARED else "float"
-    return f"{name} : {kind}, default {default!r}\n" + textwrap.indent(_wrapped(name), "    ") + "\n"
-
-
-def _wrapped(name: str) -> str:
-    """By words alone, since textwrap's search for hyphens would slow the import."""
-    return textwrap.fill(meaning_of(name), _WIDTH, break_on_hyphens=False)
+    meaning = textwrap.fill(meaning_of(name), _WIDTH, break_on_hyphens=False)  # ids such as lab-a stay whole
+    return f"{name} : {kind}, default {default!r}\n" + textwrap.indent(meaning, "    ") + "\n"

@@ -55,7 +55,7 @@ def count_objects(result: Result | ColourResult) -> int:
 
 
 def region_rows(result: Result | ColourResult, even_one: bool = False) -> list[dict[str, Any]]:
-    """A row for each region, if there are several."""
+    """A row for each region. A single region gets one only with `even_one`."""
     regions = result.bounds.region
     if not (regions and (regions.are_several or even_one)):
         return []
@@ -88,7 +88,7 @@ class ObjectTable:
 
     @classmethod
     def of(cls, result: Result | ColourResult, image: Image, readable: bool = False) -> "ObjectTable":
-        """Of joined objects it has the sections in this slice, which keep their labels."""
+        """For a volume, the rows are the parts of its objects in this slice, under their labels in the volume."""
         labels = result.section.labels if result.section else None
         return cls(objects_of(result), with_pixel_size(image, result.pixel_size), readable, labels, result)
 
