@@ -5,7 +5,6 @@ It fails on any logged error, and whenever, at rest, the window differs from a f
 
 import faulthandler
 import logging
-import math
 import random
 import sys
 import tempfile
@@ -46,7 +45,6 @@ from entrolens.core.settings import Stage
 from entrolens.core.teaching.lab import Scene
 from entrolens.files.bundled import samples
 from entrolens.gui.canvas.canvas import Canvas
-from entrolens.gui.canvas.pictures import TINT
 from entrolens.gui.plots.plot import Plot
 from entrolens.gui.startup.application import running, settle
 from entrolens.gui.state import suggestion_job, tiles
@@ -54,7 +52,8 @@ from entrolens.gui.state.player import FRAME_TIME
 from entrolens.gui.state.preferences import Preferences
 from entrolens.gui.state.tools import Tool
 from entrolens.gui.state.values import Start
-from tests.gui.user import LEFT, User, drawn, rgb
+from tests.gui.screen_check import wrongly_drawn
+from tests.gui.user import LEFT, User
 from tests.support import dots, labelled_folders, save
 
 KEYS = [
@@ -90,17 +89,6 @@ HANG_TIME = 300  # s for one action, after which every thread's stack is printed
 
 def widgets_by_kind():
     return Counter(widget.metaObject().className() for widget in QApplication.allWidgets())
-
-
-def borders_drawn(canvas, result, screen):
-    """Where split objects meet, on screen. In a reduced picture the line may move to the next pixel that is drawn."""
-    borders = np.zeros(result.shown().shape, bool)
-    borders[result.parted.borders] = True
-    exactly = drawn(canvas, borders)[1]
-    if (step := canvas.viewport.width / canvas.viewport.placed_in(canvas.area).width()) <= 1:
-        return exactly
-    near = drawn(canvas, ndimage.maximum_filter(borders, 2 * math.ceil(step) + 1))[1]
-    return exactly | (near & (screen == rgb(TINT)).all(axis=2))
 
 
 def make_files(folder):
@@ -382,17 +370,12 @@ class RandomUser(User):
         assert canvas.isVisible()
         is_drawing = session.tools.shape == "polygon" and getattr(canvas, "_draft", None)  # its sides so far are shown
         if self.window.viewport.pointed_out is None and not is_drawing:
-            screen, labels = drawn(canvas, result.shown())
-            flipped = left.black_on_white and result.classes == 2
-            expected = palette(result.classes, fuse)[1 - labels if flipped else labels]
-            if result.parted:
-                expected[borders_drawn(canvas, result, screen)] = rgb(TINT)
-            wrong = (screen != expected).any(axis=2)
-            # Near its natural size, Qt may round a pixel's edge the other way.
-            natural = 1 <= canvas.viewport.placed_in(canvas.area).width() / canvas.viewport.width <= 1.5
-            if valid is None and not natural and wrong.size:
-                over = [session.tools.in_hand, *(getattr(canvas, name, 0) for name in ("_draft", "_regions", "_ruler"))]
-                assert not wrong.any(), (analysis.source.title, analysis.settings.essentials(), over, screen[wrong][:9])
+            labels, flipped = result.shown(), left.black_on_white and result.classes == 2
+            colours = palette(result.classes, fuse)[1 - labels if flipped else labels]
+            wrong = wrongly_drawn(canvas, colours, result.parted.borders if result.parted else None)
+            if valid is None and wrong.size:
+                state = analysis.source.title, analysis.settings.essentials(), canvas.viewport.placed_in(canvas.area)
+                assert not wrong.any(), (*state, session.tools.in_hand, np.argwhere(wrong)[:9])
                 self.looks += 1
         session.show(view=left.view, display=left.display, tiles=left.tiles, errors=left.errors)
         session.show(strokes=left.strokes, touch_ups_apart=left.touch_ups_apart)
