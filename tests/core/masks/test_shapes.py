@@ -48,6 +48,12 @@ def test_shapes_across_bands_and_groups(pixel, monkeypatch):
     assert_equal_shapes(objects, *pixel)
 
 
+@pytest.mark.parametrize("group", [1, 2, 7])
+def test_one_object_with_the_most_runs_is_measured_across_groups(group, monkeypatch):
+    monkeypatch.setattr(shapes, "_GROUP_RUNS", group)
+    assert_equal_shapes(Labelled.of_mask(np.indices((6, 9)).sum(axis=0) % 2 == 0))
+
+
 @pytest.mark.parametrize(("width", "height"), [(1, 1), (0.5, 1), (1, 0.25)])
 def test_a_disc_has_its_perimeter_whatever_the_pixels(width, height):
     ys, xs = np.ogrid[-250:250, -250:250]

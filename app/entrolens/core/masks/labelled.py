@@ -90,10 +90,14 @@ class Labelled:
         return values
 
     def spans(self) -> Spans:
-        found = []
+        total = sum(np.count_nonzero(band.parts >= 0) for band in self._bands)
+        columns, done = np.empty((len(Spans._fields), total), np.int32), 0
         for rows, starts, lengths, parts in self.runs():
             inside = parts >= 0
             ys, lefts = np.divmod(starts[inside], self.shape[1])
-            found.append(np.array([parts[inside], ys + rows.start, lefts, lefts + lengths[inside]], np.int32))
-        joined = np.concatenate(found, axis=1)
-        return Spans(*joined.take(np.argsort(joined[0], kind="stable"), axis=1))
+            columns[:, done : done + len(ys)] = parts[inside], ys + rows.start, lefts, lefts + lengths[inside]
+            done += len(ys)
+        order = np.argsort(columns[0], kind="stable")
+        for column in columns:  # one by one, so that there is no second copy of them all
+            column[:] = column[order]
+        return Spans(*columns)

@@ -14,17 +14,14 @@ _ON_THE_HULL = 1e-9  # a pixel's centre this near is on it: above any rounding, 
 
 def circularity(objects: Labelled, width: float = 1.0, height: float = 1.0) -> Floats:
     """4πA/P², for pixels of that width and height. It can pass 1 for objects of a few pixels."""
-    (perimeter,) = _in_groups(objects, lambda spans: [_perimeter(spans, width, height)], 1)
-    return _circularity(objects.sizes * (width * height), perimeter)
+    return _circularity(objects.sizes * (width * height), _perimeter(objects, objects.spans(), width, height))
 
 
 def shape_columns(objects: Labelled, width: float = 1.0, height: float = 1.0) -> dict[str, Floats]:
     """For pixels of that width and height. docs/files.md defines them."""
-
-    def measure(spans: Spans) -> list[Array]:
-        return [_perimeter(spans, width, height), *_hull(spans, width, height), *_axes(spans, width, height)]
-
-    perimeter, hull_pixels, feret, major, minor = _in_groups(objects, measure, 5)
+    spans = objects.spans()
+    perimeter, (major, minor) = _perimeter(objects, spans, width, height), _axes(objects, spans, width, height)
+    hull_pixels, feret = _hulls(objects.count, _one_a_row(spans), width, height)
     return {
         "perimeter": perimeter,
         "circularity": _circularity(objects.sizes * (width * height), perimeter),
@@ -39,21 +36,26 @@ def _circularity(area: Array, perimeter: Floats) -> Floats:
     return 4 * np.pi * area / perimeter**2
 
 
-def _in_groups(objects: Labelled, measure: Callable[[Spans], list[Array]], columns: int) -> Floats:
-    """`measure` gets the spans of some whole objects, numbered from 0."""
-    if not objects.count:
-        return np.zeros((columns, 0))
-    spans = objects.spans()
-    bounds = np.searchsorted(spans.parts, np.arange(objects.count + 1))
-    heights = spans.ys[bounds[1:] - 1] - spans.ys[bounds[:-1]] + 1  # a scattered label has more rows than runs
-    cuts = bounds[_firsts(np.cumsum(np.maximum(np.diff(bounds), heights)) // _GROUP_RUNS)]
+def _part_of(spans: Spans, start: int, stop: int) -> Spans:
+    return Spans(*(column[start:stop].astype(np.int64) for column in spans))
 
-    def measure_group(group: slice) -> list[Array]:
-        parts, *places = (column[group].astype(np.int64) for column in spans)
-        return measure(Spans(parts - parts[0], *places))
 
-    groups = [slice(*ends) for ends in pairwise([*cuts, bounds[-1]])]
-    return np.concatenate(list(map_parts(measure_group, groups)), axis=1)
+def _summed(count: int, spans: Spans, terms: Callable[[Spans], list[Array]], columns: int, ahead: int = 0) -> Floats:
+    """Each object's sums of the `terms` of its runs. These come in groups, since one object can have millions.
+
+    `terms` also gets the `ahead` runs that follow a group.
+    """
+
+    def sums_in(group: slice) -> tuple[int, Floats]:
+        parts = spans.parts[group] - spans.parts[group.start]
+        of_runs = terms(_part_of(spans, group.start, group.stop + ahead))
+        return spans.parts[group.start], np.array([np.bincount(parts, term[: len(parts)]) for term in of_runs])
+
+    totals = np.zeros((columns, count))
+    groups = [slice(start, start + _GROUP_RUNS) for start in range(0, len(spans.parts), _GROUP_RUNS)]
+    for first, sums in map_parts(sums_in, groups):
+        totals[:, first : first + sums.shape[1]] += sums
+    return totals
 
 
 def _firsts(ascending: Array) -> Array:
@@ -61,59 +63,92 @@ def _firsts(ascending: Array) -> Array:
     return np.flatnonzero(np.diff(ascending, prepend=-1))
 
 
-def _perimeter(spans: Spans, width: float, height: float) -> Floats:
+def _perimeter(objects: Labelled, spans: Spans, width: float, height: float) -> Floats:
     """Crofton's formula, from how often the rows, the columns and both diagonals enter an object."""
+    two_rows = objects.shape[1] + 1  # the most runs that an object can have in them
+    across, down, slanting = _summed(objects.count, spans, _entries, 3, ahead=two_rows)
+    # Each direction counts by its lines' spacing, and by the angles that are nearer to it than to the others.
+    diagonal = np.arctan2(height, width)
+    return (
+        across * height * diagonal
+        + down * width * (np.pi / 2 - diagonal)
+        + slanting * (width * height / np.hypot(width, height)) * (np.pi / 4)
+    )
+
+
+def _entries(spans: Spans) -> list[Array]:
+    """How many rows, columns and diagonals enter the object at each run."""
     parts, ys, lefts, rights = spans
     # All rows are laid end to end, with a margin to each row and an empty row after each object.
     stride, lengths = rights.max() + 2, rights - lefts
-    starts = (parts * (ys.max() + 2) + ys) * stride + lefts
+    starts = ((parts - parts[0]) * (ys.max() + 2) + ys) * stride + lefts
     before = np.cumsum(lengths) - lengths
 
     def pixels_before(places: Array) -> Array:
         run = np.searchsorted(starts, places, "right") - 1
         return before[run] + np.minimum(places - starts[run], lengths[run])
 
-    def entries(shift: int) -> Array:
+    def from_below(shift: int) -> Array:
         below = starts + stride + shift
-        return np.bincount(parts, lengths - (pixels_before(below + lengths) - pixels_before(below)))
+        return lengths - (pixels_before(below + lengths) - pixels_before(below))
 
-    # Each direction counts by its lines' spacing, and by the angles that are nearer to it than to the others.
-    diagonal = np.arctan2(height, width)
-    return (
-        np.bincount(parts) * height * diagonal
-        + entries(0) * width * (np.pi / 2 - diagonal)
-        + (entries(-1) + entries(1)) * (width * height / np.hypot(width, height)) * (np.pi / 4)
-    )
+    return [np.ones(len(parts)), from_below(0), from_below(-1) + from_below(1)]
 
 
-def _axes(spans: Spans, width: float, height: float) -> tuple[Floats, Floats]:
+def _axes(objects: Labelled, spans: Spans, width: float, height: float) -> tuple[Floats, Floats]:
     """Of the ellipse with the same second moments."""
-    parts, ys, lefts, rights = spans
-    lengths = (rights - lefts).astype(float)
-    pixels = np.bincount(parts, lengths)
 
-    def mean(values: Array) -> Floats:
-        return np.bincount(parts, values * lengths) / pixels
+    def first_moments(runs: Spans) -> list[Array]:
+        lengths = runs.rights - runs.lefts
+        return [(runs.lefts + runs.rights - 1) / 2 * lengths, runs.ys * lengths]
 
-    xs = (lefts + rights - 1) / 2
-    dx, dy = xs - mean(xs)[parts], ys - mean(ys)[parts]
-    across, down = mean(dx**2 + (lengths**2 - 1) / 12) * width**2, mean(dy**2) * height**2
-    middle, spread = (across + down) / 2, np.hypot((across - down) / 2, mean(dx * dy) * width * height)
+    def second_moments(runs: Spans) -> list[Array]:
+        parts, ys, lefts, rights = runs
+        lengths, dx, dy = rights - lefts, (lefts + rights - 1) / 2 - centre_x[parts], ys - centre_y[parts]
+        return [(dx**2 + (lengths**2 - 1) / 12) * lengths, dy**2 * lengths, dx * dy * lengths]
+
+    centre_x, centre_y = _summed(objects.count, spans, first_moments, 2) / objects.sizes
+    xx, yy, xy = _summed(objects.count, spans, second_moments, 3) / objects.sizes
+    across, down = xx * width**2, yy * height**2
+    middle, spread = (across + down) / 2, np.hypot((across - down) / 2, xy * width * height)
     return 4 * np.sqrt(middle + spread), 4 * np.sqrt(np.maximum(middle - spread, 0))
 
 
-def _hull(spans: Spans, width: float, height: float) -> tuple[Array, Floats]:
-    """How many pixels the convex hull holds, and the greatest distance across them."""
+def _one_a_row(spans: Spans) -> Spans:
+    """From an object's first pixel in each row to its last, which gives the same hull."""
     parts, ys, lefts, rights = spans
+    is_new = np.ones(len(parts), bool)
+    is_new[1:] = (parts[1:] != parts[:-1]) | (ys[1:] != ys[:-1])
+    return Spans(parts[is_new], ys[is_new], lefts[is_new], np.maximum.reduceat(rights, np.flatnonzero(is_new)))
+
+
+def _hulls(count: int, rows: Spans, width: float, height: float) -> Floats:
+    """`_hull`, for some whole objects at a time."""
+    if not count:
+        return np.zeros((2, 0))
+    bounds = np.searchsorted(rows.parts, np.arange(count + 1))
+    heights = rows.ys[bounds[1:] - 1] - rows.ys[bounds[:-1]] + 1
+    cuts = bounds[_firsts(np.cumsum(heights) // _GROUP_RUNS)]
+
+    def hulls_in(group: slice) -> tuple[Array, Floats]:
+        parts, *places = _part_of(rows, group.start, group.stop)
+        return _hull(Spans(parts - parts[0], *places), width, height)
+
+    groups = [slice(*ends) for ends in pairwise([*cuts, bounds[-1]])]
+    return np.concatenate(list(map_parts(hulls_in, groups)), axis=1)
+
+
+def _hull(rows: Spans, width: float, height: float) -> tuple[Array, Floats]:
+    """How many pixels the convex hull holds, and the greatest distance across them."""
+    parts, ys, lefts, rights = rows
     firsts = _firsts(parts)
     tops = ys[firsts]
     heights = np.maximum.reduceat(ys, firsts) - tops + 1
     first_lines = np.cumsum(heights) - heights  # the rows of all objects are numbered through, as lines
     owners, lines = np.arange(len(tops)).repeat(heights), (first_lines - tops)[parts] + ys
-    new = _firsts(lines)
     # The right side is mirrored, which makes it a left side.
-    left = _hull_side(owners, lines[new], lefts[new])
-    mirrored = _hull_side(owners, lines[new], 1 - np.maximum.reduceat(rights, new))
+    left = _hull_side(owners, lines, lefts)
+    mirrored = _hull_side(owners, lines, 1 - rights)
     return np.add.reduceat(1 - mirrored - left, first_lines), _feret(owners, left, mirrored, width, height)
 
 
