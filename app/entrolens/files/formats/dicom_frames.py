@@ -148,7 +148,9 @@ def _enhanced(header: Any, count: int) -> Layout | None:
     is_timed &= bool(np.ptp([positions[frame] for frame in grid[:, 0]], axis=0).max() < _SAME_PLACE)
     interval, uneven = frame_interval([times[frame] for frame in grid[:, 0]]) if is_timed and times else (None, ())
     axes = frames("Time" if is_timed else "Series", grid.shape[0]) + frames("Slice", grid.shape[1])
-    return Layout(axes, grid.ravel().tolist(), spacing, interval, notes + uneven, is_placed=True)
+    order = grid.ravel().tolist()
+    notes += ("The pages are in the order of their times and places, and not as stored.",) * (order != list(stored))
+    return Layout(axes, order, spacing, interval, notes + uneven, is_placed=True)
 
 
 def _of_each(header: Any, count: int, group: str, name: str) -> list[float]:

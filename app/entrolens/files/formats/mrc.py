@@ -40,8 +40,9 @@ def open_mrc(file: BinaryIO) -> Stack:
     if count < 1:
         raise Unreadable("it holds no image")
     dtype = mrcfile.utils.data_dtype_from_header(header)
+    notes: tuple[str, ...] = ()
     if int(header.mode) == 0 and _has_unsigned_bytes(header, raw, order):
-        dtype = np.dtype(np.uint8)
+        dtype, notes = np.dtype(np.uint8), ("Its bytes are unsigned, as the header says.",)
     axes, start, size = _axes(header, count), _HEADER + int(header.nsymbt), width * height * dtype.itemsize
     if start + count * size > file_size(file):
         raise Unreadable(CUT_SHORT)
@@ -49,7 +50,7 @@ def open_mrc(file: BinaryIO) -> Stack:
 
     def read(index: int) -> Page:
         pixels = np.frombuffer(read_exactly(file, start + index * size, size), dtype)
-        return Page(pixels.reshape(height, width), calibration=calibration)
+        return Page(pixels.reshape(height, width), notes, calibration=calibration)
 
     return Stack(read, axes)
 
