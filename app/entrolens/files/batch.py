@@ -28,6 +28,7 @@ from entrolens.files.formats.known import stem_of
 from entrolens.files.journal import Journal, source_key
 from entrolens.files.marks import MarksFiles
 from entrolens.files.marks_pairing import MarksPairing, pair_marks
+from entrolens.files.outdated import withdraw_outdated
 from entrolens.files.pairing import Pairing, pair_by_name, some_names
 from entrolens.files.plugins import Shipped
 from entrolens.files.recipes import encode_recipe, load_recipe
@@ -85,6 +86,7 @@ def run_batch(
     notes = _report_passed_over(sources, pairing, marked, output) + (pairing.notes if masks else [])
     if not outputs.objects and journal.has_object_table():
         notes.append(f"{OBJECT_TABLE} is from an earlier run, and was not brought up to date.")
+    notes += withdraw_outdated(tasks, journal, inputs)
     try:
         _run(tasks, journal, executor, progress)
     except BrokenExecutor as error:

@@ -24,7 +24,7 @@ from entrolens.files.marks import MarksFiles, load_marks
 from entrolens.files.plugins import Shipped
 from entrolens.files.reading import ImageError, ImageFile, read_image
 from entrolens.files.results import MASK_FORMATS, Pipelines, Saver, Targets, mask_pixels
-from entrolens.files.same_results import hold_the_same
+from entrolens.files.same_results import differ_in_scale, has_scale, hold_the_same
 from entrolens.files.tables import blank_if_nan
 from entrolens.files.truth import load_truth
 from entrolens.files.writing import writing
@@ -32,6 +32,7 @@ from entrolens.files.writing import writing
 Row = dict[str, Any]
 OBJECTS = "objects"  # the folder of their tables and images
 OBJECT_TABLE, REGION_TABLE = "objects.csv", "regions.csv"
+COMPANIONS = "companions"  # in a file's first row, on its way to the journal
 _ROUNDING_SHARE = 0.005
 COLUMNS = (
     "file",
@@ -131,7 +132,9 @@ def _rows(task: Task) -> list[Row]:
         layout, pipelines = Layout.of(file.axes, task.outputs.stack_channel), Pipelines(file, task.settings.pooled)
         marks = task.marks.pages(file.pages)
         alike = hold_the_same if task.resumes and task.unrecorded and not task.overwrite else None
-        opening = partial(writing, overwrite=task.overwrite, inputs=[task.source], again=True, alike=alike)
+        opening = partial(
+            writing, overwrite=task.overwrite, inputs=[task.source], again=True, alike=alike, outdated=differ_in_scale
+        )
         with Saver(targets, layout, opening, file.axes) as saver:
             for page in layout.pages:
                 checkpoint()
@@ -144,7 +147,9 @@ def _rows(task: Task) -> list[Row]:
                         raise
     except Exception as error:
         return [failed_row(task, str(error) or type(error).__name__)]
-    return sorted(rows, key=lambda row: row["page"] or 0)
+    rows.sort(key=lambda row: row["page"] or 0)
+    rows[0][COMPANIONS] = file.companions
+    return rows
 
 
 def failed_row(task: Task, error: object) -> Row:
@@ -189,9 +194,10 @@ def _save_png(task: Task, image: Image, pixels: Array) -> str:
     if image.pages > 1:
         target = target.with_name(f"{target.stem}-pages") / f"{image.page:04}.png"
         target.parent.mkdir(exist_ok=True)
-    if not _was_written(task, target, pixels):
-        with writing(target, task.overwrite, [task.source], again=True) as file:
-            file.write(encode_image(pixels, target, origin_of(image).calibration))
+    was_written, calibration = _was_written(task, target, pixels), origin_of(image).calibration
+    if not (was_written and has_scale(target, calibration)):
+        with writing(target, task.overwrite or was_written, [task.source], again=True) as file:
+            file.write(encode_image(pixels, target, calibration))
     return target.relative_to(task.target.parent).as_posix()
 
 

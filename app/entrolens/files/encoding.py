@@ -226,6 +226,11 @@ def check_lossless(path: Path) -> str:
     return path.suffix.lower()
 
 
+def storable_dpi(calibration: Calibration) -> tuple[float, float] | None:
+    """PNG and BMP count whole pixels a metre, which suits neither maps nor atoms."""
+    return calibration.dpi if calibration.dpi and 2 < min(calibration.dpi) <= max(calibration.dpi) < 5e7 else None
+
+
 def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRATED) -> bytes:
     """Grey, RGB or bool pixels in the format that the path's ending names."""
     suffix, buffer = check_lossless(path), io.BytesIO()
@@ -233,8 +238,7 @@ def encode_image(pixels: Array, path: Path, calibration: Calibration = UNCALIBRA
         check_one_bit(path)
     elif suffix not in (*TIFF, ".npy") and pixels.dtype not in ("uint8", "uint16")[: 1 + (suffix != ".bmp")]:
         raise ValueError(f"{path.name} cannot hold values of {pixels.dtype}; write a .tif file")
-    # PNG and BMP count whole pixels a metre, which suits neither maps nor atoms.
-    dpi = calibration.dpi if calibration.dpi and 2 < min(calibration.dpi) <= max(calibration.dpi) < 5e7 else None
+    dpi = storable_dpi(calibration)
     if suffix == ".png":
         return _png(pixels, dpi, calibration)
     if suffix == ".npy":

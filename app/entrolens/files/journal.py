@@ -7,14 +7,16 @@ from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
-from entrolens.files.batch_file import OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task
+from entrolens.files.batch_file import COMPANIONS, OBJECT_TABLE, OBJECTS, PLAIN, Outputs, Row, Task, failed_row
+from entrolens.files.formats.companions import stamps_of
 from entrolens.files.formats.known import stem_of
-from entrolens.files.leftovers import Written, as_written, remove
+from entrolens.files.leftovers import Written, as_written, clear_away, remove
 from entrolens.files.marks import MarksFiles
 from entrolens.files.results import MASK_FORMATS
 from entrolens.files.writing import failed_write, write_bytes
 
 _ONE_BIT = "one bit"  # in a stamp only where it is asked for, so that an earlier release's stamps still match
+_READERS = 2  # raised by a release that reads some files differently, so that older results are looked at again
 _WHOLE_BATCH = ""  # in place of a source, for the tables of all objects and regions
 
 
@@ -77,8 +79,9 @@ class Journal:
         return {source: entry["name"] for source, entry in self._entries.items()}
 
     def files(self) -> dict[str, str]:
-        """Each file as it was given, by the name of its results."""
-        return {entry["name"]: entry["rows"][0]["file"] for entry in self._entries.values()}
+        """Each file as it was given, by the name of its results. What lies there for one that failed is stale."""
+        done = (entry for entry in self._entries.values() if any(row["mask"] for row in entry["rows"]))
+        return {entry["name"]: entry["rows"][0]["file"] for entry in done}
 
     def has_finished(self, task: Task) -> bool:
         entry = self._entries.get(source_key(task.source))
@@ -87,6 +90,38 @@ class Journal:
         if not all(path.is_file() for path in (task.targets.table, task.targets.numbers) if path):
             return False
         return all(not row["error"] and (self._path.parent / row["mask"]).is_file() for row in entry["rows"])
+
+    def of_other_readers(self, task: Task) -> tuple[list[Row], list[str]] | None:
+        """The rows and the files of a result that another release made from the same image, and nobody checked."""
+        entry = self._result_of(task)
+        if entry is None or entry.get("read", {}).get("readers") == _READERS:
+            return None
+        return entry["rows"], list(entry["wrote"])
+
+    def confirm(self, task: Task, companions: list[str]) -> None:
+        """That today's readers give the same."""
+        self._entries[source_key(task.source)]["read"] = _as_read(task, companions)
+
+    def has_other_companions(self, task: Task) -> bool:
+        """For a task that has no result `of_other_readers`."""
+        entry = self._result_of(task)
+        return entry is not None and entry["read"] != _as_read(task, entry["read"]["patterns"])
+
+    def withdraw(self, tasks: Sequence[Task], inputs: Collection[object]) -> bool:
+        """So that they are done again. Returns whether any of their files had to be kept aside."""
+        moved = False
+        for task in tasks:
+            entry = self._entries[source_key(task.source)]
+            moved |= clear_away(self._path.parent, entry["wrote"], inputs)
+            entry |= {"written_with": self._earlier_marks(task), "wrote": {}}
+            entry["rows"] = [failed_row(task, "Its result was outdated; run the batch again.")]
+        self._rewrite()
+        return moved
+
+    def _result_of(self, task: Task) -> dict[str, Any] | None:
+        """Its entry, if that has a mask and the image is unchanged."""
+        entry = self._entries.get(source_key(task.source))
+        return entry if entry and any(row["mask"] for row in entry["rows"]) and self.has_same_image(task) else None
 
     def has_other_marks(self, task: Task) -> bool:
         """Whether this batch wrote the file's results under other marks, so that they are its own to replace."""
@@ -155,6 +190,7 @@ class Journal:
             "wrote": self._wrote(task, rows),
             "inputs": self._inputs(task),
             "touched_up": touched_up,
+            "read": _as_read(task, rows[0].pop(COMPANIONS, [])),
         }
         self._entries[source_key(task.source)] = entry
         try:
@@ -227,6 +263,10 @@ def _stamp(task: Task) -> list[Any]:
     formula = [task.shipped.fingerprint] if task.shipped else []
     files = map(_file_stamp, (task.source, task.truth))
     return [*files, task.flip_truth, task.truth_on_paper, *outputs, *formula, *_marks_stamp(task)]
+
+
+def _as_read(task: Task, companions: list[str]) -> dict[str, Any]:
+    return {"readers": _READERS, "patterns": companions, "companions": stamps_of(task.source, companions)}
 
 
 def _marks_stamp(task: Task) -> list[Any]:

@@ -74,6 +74,12 @@ class ImageFile:
     def reopens_quickly(self) -> bool:
         return self._held is None or self._held.reopens_quickly
 
+    @property
+    def companions(self) -> list[str]:
+        """Patterns for the other files of its folder that the pages read so far depend on."""
+        found = self._held and self._held.stack.companions
+        return found.patterns if found else []
+
     def let_go(self) -> None:
         """From now on the file is open only while a page is read."""
         if self._held is not None:

@@ -60,10 +60,11 @@ def writing(
     inputs: Iterable[Path] = (),
     again: bool = False,
     alike: Callable[[Path, Path], bool] | None = None,
+    outdated: Callable[[Path, Path], bool] | None = None,
 ) -> Iterator[BinaryIO]:
     """A file that takes the path's place once it is whole. With `again`, an equal file may be there already.
 
-    That one then stays, and so does one that is `alike`.
+    That one then stays, and so does one that is `alike`, unless it is `outdated`: then it is replaced.
     """
     check_target(path, overwrite or again, inputs)
     partial = path.with_name(f".{secrets.token_hex(6)}{PARTIAL}")
@@ -72,9 +73,13 @@ def writing(
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if again and path.is_file() and (filecmp.cmp(partial, path, shallow=False) or (alike and alike(partial, path))):
+        is_there = again and path.is_file()
+        if is_there and filecmp.cmp(partial, path, shallow=False):
             return
-        check_target(path, overwrite)
+        is_alike = bool(is_there and alike and alike(partial, path))
+        if is_alike and not (outdated and outdated(partial, path)):
+            return
+        check_target(path, overwrite or is_alike)
         partial.replace(path)
     except OSError as error:
         if error.errno is None:  # one of ours, which names its own cause

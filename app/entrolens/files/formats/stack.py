@@ -12,6 +12,7 @@ import numpy as np
 
 from entrolens.core.basics.arrays import Array, Bools, both
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
+from entrolens.files.formats.companions import Companions
 
 MOST_PIXELS = 600_000_000  # a page
 MOST_PAGES = 1_000_000
@@ -54,6 +55,7 @@ class Stack:
     channel: Callable[[int], Hashable] | None = None  # where the axes do not tell
     close: Callable[[], object] | None = None  # for a library that holds more than the file
     volume: Callable[[int], Sequence[int]] | None = None  # where the axes do not tell
+    companions: Companions | None = None  # complete once the pages were read
 
     @property
     def pages(self) -> int:
@@ -108,7 +110,12 @@ def positions_first(stack: Stack) -> Stack:
     if order == sorted(order):
         return stack
     pages = np.arange(stack.pages).reshape([axis.size for axis in stack.axes]).transpose(order).ravel()
-    return Stack(lambda page: stack.read(int(pages[page])), tuple(stack.axes[at] for at in order), close=stack.close)
+
+    def read(index: int) -> Page:
+        page = stack.read(int(pages[index]))
+        return replace(page, notes=(*page.notes, "The pages are in the order of their positions, and not as stored."))
+
+    return Stack(read, tuple(stack.axes[at] for at in order), close=stack.close)
 
 
 def joined(stacks: Sequence[Stack]) -> Stack:

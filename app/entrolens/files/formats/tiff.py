@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,6 +14,7 @@ import tifffile
 
 from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.memo import Kept
+from entrolens.files.formats.companions import Companions
 from entrolens.files.formats.data_bar import without_bar
 from entrolens.files.formats.logs import overheard
 from entrolens.files.formats.stack import (
@@ -62,18 +64,21 @@ def _refusing_damage() -> Iterator[list[str]]:
 
 def open_tiff(file: BinaryIO) -> Stack:
     file.seek(0)
+    companions = Companions(Path(file.name))
     with _refusing_damage() as messages:
         tiff = tifffile.TiffFile(file, _multifile=False)
         if not tiff.pages:
             raise Unreadable("it is damaged or cut short: it holds no page")
         check_size(tiff.pages.first.imagewidth, tiff.pages.first.imagelength)
         _decode_description(tiff.pages.first)
-        ome = Ome(tiff) if tiff.is_ome or "<OME" in tiff.pages.first.description else None
+        ome = Ome(tiff, companions) if tiff.is_ome or "<OME" in tiff.pages.first.description else None
         found, tags, last = all_series(tiff, ome), FileTags(tiff, ome), Kept[Array]()
         (series, notes), masks = images_of(tiff, found), masks_of(found)
         if all(not one.is_truncated and all(map(_is_missing, one)) for one in series):
             raise Unreadable(_NO_STRIPS)
-        stack = joined([_stack_of(file, one, tags, masks.get(id(one)), last) for one in series])
+        stack = joined([_stack_of(file, one, tags, masks.get(id(one)), last, companions) for one in series])
+    if tiff.is_mmstack:  # tifffile gathers the set by these names
+        companions.watch(companions.image.name.partition("_MMStack")[0], "_MMStack*.tif")
     if ome and not any(one.is_multifile for one in series):
         notes += ome.notes
     declared = tags.imagej.get("images", "")
@@ -86,7 +91,7 @@ def open_tiff(file: BinaryIO) -> Stack:
             page = stack.read(index)
         return replace(page, notes=page.notes + notes)
 
-    return replace(stack, read=read)
+    return replace(stack, read=read, companions=companions)
 
 
 def _decode_description(page: Any) -> None:
@@ -95,7 +100,9 @@ def _decode_description(page: Any) -> None:
         page.description = stored.decode("latin-1").rstrip("\0")
 
 
-def _stack_of(file: BinaryIO, series: Any, tags: FileTags, mask: Any, last: Kept[Array]) -> Stack:
+def _stack_of(
+    file: BinaryIO, series: Any, tags: FileTags, mask: Any, last: Kept[Array], companions: Companions
+) -> Stack:
     """Each stored page may hold several slices and several grey channels. It is then decoded once, into `last`."""
     key = series.keyframe
     check_size(key.imagewidth, key.imagelength)
@@ -118,7 +125,7 @@ def _stack_of(file: BinaryIO, series: Any, tags: FileTags, mask: Any, last: Kept
     )
     shape, alpha = (stored, key.imagedepth, channel_count(key, tags)), alpha_index(key, tags)
 
-    instrument = InstrumentTags(key)
+    instrument = InstrumentTags(key, companions)
     calibration = cache(partial(tags.calibration, series, instrument))
 
     def read(index: int) -> Page:

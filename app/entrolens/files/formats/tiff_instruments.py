@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from entrolens.core.pixels.calibration import Calibration, positive
 from entrolens.core.pixels.units import converted, seconds_in
+from entrolens.files.formats.companions import Companions
 from entrolens.files.formats.scale import MISUNDERSTOOD, RESOLUTION_UNITS
 
 _FEI, _FEI_OLD, _FEI_XML, _ZEISS, _TESCAN, _SIS = 34682, 34680, 34683, 34118, 50431, (33560, 33471)
@@ -21,7 +21,8 @@ _LENGTH = r"([\d.]+(?:[eE][-+]?\d+)?) *([^\s\d]+)"
 
 
 class InstrumentTags:
-    def __init__(self, page: Any) -> None:
+    def __init__(self, page: Any, companions: Companions) -> None:
+        self._companions = companions
         self._page, self._width, self._height = page, page.imagewidth, page.imagelength
 
     @property
@@ -133,7 +134,7 @@ class InstrumentTags:
         if "$CM_" in self._page.description:
             return self._page.description
         with suppress(OSError, ValueError):
-            if (path := Path(self._page.parent.filehandle.path).with_suffix(".txt")).is_file():
+            if path := self._companions.find(f"{self._companions.image.stem}.txt"):
                 with path.open("rb") as file:
                     return _decoded(file.read(_LONGEST_SIDECAR))
         return ""

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import cached_property
 from html import unescape
 from itertools import product
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ import tifffile
 
 from entrolens.core.pixels.calibration import Calibration
 from entrolens.core.pixels.units import converted
+from entrolens.files.formats.companions import Companions
 from entrolens.files.formats.scale import MISUNDERSTOOD
 
 _ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
@@ -70,13 +71,13 @@ class OmeImage:
 
 
 class Ome:
-    def __init__(self, tiff: Any) -> None:
+    def __init__(self, tiff: Any, companions: Companions) -> None:
         self._tiff, first = tiff, tiff.pages.first
         # tifffile would give up the axes for a bare ampersand or a control character.
         xml = first.description = _NOT_XML.sub(" ", first.description)
         self._uuid = next(iter(_elements(xml, "OME")), {}).get("UUID")
         elsewhere = _elements(xml, "BinaryOnly")
-        xml = _sibling_xml(tiff, elsewhere[0].get("MetadataFile", "")) if elsewhere else xml
+        xml = _sibling_xml(companions, elsewhere[0].get("MetadataFile", "")) if elsewhere else xml
         images = [OmeImage(part) for part in re.split(r"(?=<(?:\w+:)?Image[\s>])", xml)[1:]]
         self._images = [one for one in images if not one.blocks or any(map(self._is_here, one.blocks))]
         self._others = {block["UUID"] for one in images for block in one.blocks if not self._is_here(block)}
@@ -150,13 +151,13 @@ class Ome:
         )
 
 
-def _sibling_xml(tiff: Any, name: str) -> str:
+def _sibling_xml(companions: Companions, name: str) -> str:
     """Only from the file's own folder, whatever path it names."""
     with suppress(OSError, ValueError):
-        path = Path(tiff.filehandle.dirname) / PureWindowsPath(name).name
-        if path.is_file() and path.suffix.lower() in (".ome", ".xml"):
+        path = companions.find(PureWindowsPath(name).name)
+        if path and path.suffix.lower() in (".ome", ".xml"):
             return path.read_text("utf-8", "replace")
-        if path.is_file():
+        if path:
             with tifffile.TiffFile(path, _multifile=False) as other:
                 return other.pages.first.description
     return ""
