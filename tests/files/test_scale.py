@@ -54,6 +54,21 @@ FAR_NORTH = [(33550, "d", 3, (10, 10, 0)), (33922, "d", 6, (0, 0, 0, 0, 8e6, 0))
         ([text(34682, FEI.format(128, 48))], "", "cropped or resized"),
         ([text(34682, "[User]\r\nUser=x\r\n")], "", "FEI's tags give no pixel size"),
         ([text(34683, PHENOM)], "20 nm a pixel", "FEI"),
+        ([text(34683, PHENOM.replace(">20", ">10", 1))], "20 × 10 nm a pixel", "FEI"),
+        ([text(34683, '<FeiImage><pixelWidth unit="um">2,5</pixelWidth></FeiImage>')], "2.5 µm a pixel", "FEI"),
+        ([text(34683, "<FeiImage></FeiImage>")], "", "no pixel size"),
+        ([text(34680, FEI.format(64, 48)), text(34682, "[User]\r\nUser=x")], "50 nm a pixel", "FEI"),
+        (
+            [text(34682, "[Beam]\nScan=IScan\n[EScan]\nPixelWidth=1e-9\n[IScan]\nPixelWidth=7e-9\n")],
+            "7 nm a pixel",
+            "FEI",
+        ),
+        ([text(50431, "Device=MIRA3")], "", "no pixel size"),
+        ([text(33471, "[Dimension]")], "", "no pixel size"),
+        ([text(270, "$CM_MAG 1000")], "", "no pixel size"),
+        ([text(34118, "Image Pixel Size = 2,5 nm\r\n")], "2.5 nm a pixel", "Zeiss"),
+        ([(34119, "B", 48, "Image Pixel Size = 2 µm\n".encode("utf-16-le"))], "2 µm a pixel", "Zeiss"),
+        ([text(65003, "nm"), (65009, "d", 1, 0.5), (65010, "d", 1, 1)], "", "only one of its axes"),
         ([text(34118, ZEISS)], "16 nm a pixel", "Zeiss"),
         ([text(34118, "AP_IMAGE_PIXEL_SIZE\r\nImage Pixel Size = 2.5 µm\r\n")], "2.5 µm a pixel", "Zeiss"),
         ([text(270, JEOL.format("MAG"))], "1 nm a pixel", "JEOL"),
@@ -95,13 +110,40 @@ def test_olympus_sis(tmp_path):
     assert str(scale(tmp_path / "a.tif")) == "2.5 nm a pixel"
 
 
-def test_jeols_text_file_gives_the_scale_and_the_data_bar(tmp_path):
-    (tmp_path / "a.txt").write_text("$CM_FULL_SIZE 64 40\n$$SM_MICRON_BAR 20\n$$SM_MICRON_MARKER 100um\n")
-    image = entrolens.read_image(tiff(tmp_path / "a.tif"))
+@pytest.mark.parametrize("suffix", ["tif", "bmp", "jpg"])
+@pytest.mark.parametrize(
+    ("name", "words", "encoding"),
+    [
+        ("a.txt", "$CM_FULL_SIZE 64 40\n$$SM_MICRON_BAR 20\n$$SM_MICRON_MARKER 100um\n", "ascii"),
+        ("a.TXT", "$CM_FULL_SIZE 64 40\r\n$$SM_MICRON_BAR 20\r\n$$SM_MICRON_MARKER 0,1mm\r\n", "ascii"),
+        ("a.txt", "[SemImageFile]\r\nDataSize=64x40\r\nPixelSize=5000\r\n", "utf-16"),
+        ("a-{}.hdr", "[MAIN]\nImageStripSize=8\nPixelSizeX=5.0e-6\nPixelSizeY=5.0e-6\n", "ascii"),
+    ],
+)
+def test_a_text_file_gives_the_scale_and_the_data_bar(tmp_path, suffix, name, words, encoding):
+    (tmp_path / name.format(suffix)).write_text(words, encoding)
+    assert entrolens.read_image(save(tmp_path / "a.png", PICTURE)).notes == ()
+    image = entrolens.read_image(save(tmp_path / f"a.{suffix}", PICTURE, dpi=(300, 300)))
     assert str(origin_of(image).calibration) == "5 µm a pixel" and image.valid.sum() == 64 * 40
 
 
-@pytest.mark.parametrize("unit", [b"um", b"\\u043C\\u043A\\u043C", "мкм".encode(), "мкм".encode("cp1251"), b"\xb5m"])
+def test_phenoms_jpeg(tmp_path):
+    xml = PHENOM.replace("</Fei", "<databarHeight>8</databarHeight></Fei")
+    path = save(tmp_path / "a.jpg", PICTURE, dpi=(300, 300), comment=xml)
+    assert str(scale(path)) == "20 nm a pixel" and entrolens.read_image(path).valid.sum() == 64 * 40
+
+
+def test_a_stack_whose_tags_stand_only_on_its_first_page(tmp_path):
+    with tifffile.TiffWriter(path := tmp_path / "a.tif") as file:
+        for pixels, tags in ((PICTURE, [text(34682, FEI.format(64, 40))]), (PICTURE, []), (PICTURE[::2], [])):
+            file.write(pixels, extratags=tags, metadata=None)
+    assert [str(scale(path, page)) for page in range(3)] == ["50 nm a pixel", "50 nm a pixel", ""]
+    assert entrolens.read_image(path, 1).valid.sum() == 64 * 40
+
+
+@pytest.mark.parametrize(
+    "unit", [b"\xb5", b"um", b"\\u043C\\u043A\\u043C", "мкм".encode(), "мкм".encode("cp1251"), b"\xb5m"]
+)
 def test_imagejs_axes_have_their_own_units(tmp_path, unit):
     described = b"ImageJ=1.54\nunit=%s\nyunit=nm\nzunit=mm\nspacing=0.002\nfinterval=2\ntunit=min\n" % unit
     found = scale(tiff(tmp_path / "a.tif", description=described, resolution=(2, 0.004)))

@@ -35,7 +35,7 @@ _LENGTHS = (
     | _spelt(
         {
             "å a angstrom ångström angstroem ang ангстрем": 1e-10,
-            "micron mikron mikrometer микрон мк": 1e-6,
+            "u micron mikron mikrometer микрон мк": 1e-6,
             "thou mil": 2.54e-5,
             'inch inches in " дюйм': 0.0254,
             "ft foot feet internationalfoot фут": 0.3048,

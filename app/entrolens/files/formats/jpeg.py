@@ -9,6 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from entrolens.files.formats.exif import with_exif
+from entrolens.files.formats.instruments import with_instrument
 from entrolens.files.formats.pillow import open_pillow
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_size, read_all
 
@@ -58,7 +59,7 @@ def open_jpeg(file: BinaryIO) -> Stack:
             raise Unreadable(_STOPS)
         return with_exif(page, exif, xmp)
 
-    return Stack(read)
+    return with_instrument(Stack(read), file, data)
 
 
 def _segments(data: bytes) -> Iterator[_Segment]:

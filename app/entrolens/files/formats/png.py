@@ -13,6 +13,7 @@ from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 from entrolens.files.formats.animation import Animation, Frame
 from entrolens.files.formats.conversions import PALETTE, spread_note
 from entrolens.files.formats.exif import device_in_xmp, with_exif
+from entrolens.files.formats.instruments import with_instrument
 from entrolens.files.formats.scale import of_pixels_a_metre, scale_of, unless_a_cameras
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_size, frames, read_all, read_exactly
 
@@ -59,7 +60,7 @@ def open_png(file: BinaryIO) -> Stack:
         page = with_exif(page, bytes(bodies.get(b"eXIf", b"")))
         return replace(page, calibration=scale_of([lambda: _subjects_scale(bodies.get(b"sCAL"))], page.calibration))
 
-    return Stack(read, frames("Frame", len(found)))
+    return with_instrument(Stack(read, frames("Frame", len(found))), file)
 
 
 def assembled(chunks: Iterable[tuple[bytes, bytes | memoryview]]) -> bytes:

@@ -16,6 +16,8 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.basics.memo import Kept
 from entrolens.files.formats.companions import Companions
 from entrolens.files.formats.data_bar import without_bar
+from entrolens.files.formats.instrument_texts import InstrumentTexts
+from entrolens.files.formats.instruments import InstrumentTags
 from entrolens.files.formats.logs import overheard
 from entrolens.files.formats.stack import (
     CHANNEL,
@@ -36,7 +38,6 @@ from entrolens.files.formats.stack import (
     without,
 )
 from entrolens.files.formats.tiff_gaps import masks_of, written
-from entrolens.files.formats.tiff_instruments import InstrumentTags
 from entrolens.files.formats.tiff_ome import Ome
 from entrolens.files.formats.tiff_samples import alpha_index, channel_count, interpret, is_jpeg
 from entrolens.files.formats.tiff_series import all_series, images_of
@@ -125,7 +126,7 @@ def _stack_of(
     )
     shape, alpha = (stored, key.imagedepth, channel_count(key, tags)), alpha_index(key, tags)
 
-    instrument = InstrumentTags(key, companions)
+    instrument = InstrumentTags(InstrumentTexts(companions, key), key.imagewidth, key.imagelength)
     calibration = cache(partial(tags.calibration, series, instrument))
 
     def read(index: int) -> Page:

@@ -14,6 +14,7 @@ from entrolens.core.basics.arrays import Array, Bools
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 from entrolens.core.pixels.units import usual_unit
 from entrolens.files.formats.exif import device_in_xmp
+from entrolens.files.formats.instruments import InstrumentTags
 from entrolens.files.formats.scale import (
     EXPOSURE,
     FILE_SOURCE,
@@ -26,7 +27,6 @@ from entrolens.files.formats.scale import (
     scale_of,
     unless_a_cameras,
 )
-from entrolens.files.formats.tiff_instruments import InstrumentTags
 from entrolens.files.formats.tiff_map import MAP_TAGS, map_scale
 from entrolens.files.formats.tiff_ome import Ome
 

@@ -1,33 +1,40 @@
-"""The tags that electron microscopes write into a TIFF: a pixel's size, and how many rows were scanned."""
+"""What electron microscopes say of a picture: a pixel's size, and how many rows were scanned."""
 
 import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 from entrolens.core.pixels.calibration import Calibration, positive
 from entrolens.core.pixels.units import converted, seconds_in
 from entrolens.files.formats.companions import Companions
-from entrolens.files.formats.scale import MISUNDERSTOOD, RESOLUTION_UNITS
+from entrolens.files.formats.data_bar import without_bar
+from entrolens.files.formats.instrument_texts import InstrumentTexts
+from entrolens.files.formats.scale import MISUNDERSTOOD, RESOLUTION_UNITS, scale_of
+from entrolens.files.formats.stack import Page, Stack
 
-_FEI, _FEI_OLD, _FEI_XML, _ZEISS, _TESCAN, _SIS = 34682, 34680, 34683, 34118, 50431, (33560, 33471)
+_SIS, _SIS_TEXT = 33560, 33471
+_ACROSS, _DOWN, _RESOLUTION_UNIT = 282, 283, 296
 _DM_UNITS, _DM_SIZES = (65003, 65004, 65005), (65009, 65010, 65011)  # of x, y and z
 _ZEISS_WIDTH = 1024  # that its Pixel Size is for, whatever was stored
 _NM_A_MICROMETRE = 1000
-_LONGEST_SIDECAR = 1 << 16  # bytes
-_LENGTH = r"([\d.]+(?:[eE][-+]?\d+)?) *([^\s\d]+)"
+_LENGTH = r"(\d*[.,]?\d+\.?(?:[eE][-+]?\d+)?) *([^\s\d.,]+)"
 
 
 class InstrumentTags:
-    def __init__(self, page: Any, companions: Companions) -> None:
-        self._companions = companions
-        self._page, self._width, self._height = page, page.imagewidth, page.imagelength
+    def __init__(self, texts: InstrumentTexts, width: int, height: int) -> None:
+        self._texts, self._width, self._height = texts, width, height
 
     @property
     def scales(self) -> tuple[Callable[[], Calibration | None], ...]:
-        return self._fei, self._fei_xml, self._zeiss, self._jeol_tem, self._jeol_sem, self._tescan, self._sis, self._dm
+        return (
+            self._fei, self._fei_xml, self._zeiss, self._jeol_tem, self._jeol_sem, self._hitachi, self._tescan,
+            self._sis, self._dm,
+        )  # fmt: skip
 
     @cached_property
     def scan_rows(self) -> int | None:
@@ -36,18 +43,19 @@ class InstrumentTags:
             if declared := self._scan_size:
                 return round(declared[1] * self._enlargement) if self._enlargement else None
             bar = (
-                _entry(self._fei_text, "DatabarHeight")
-                or _element(self._text(_FEI_XML), "databarHeight")
-                or _entry(self._text(_TESCAN), "ImageStripSize")
+                _entry(self._texts.fei, "DatabarHeight")
+                or _element(self._texts.fei_xml, "databarHeight")
+                or _entry(self._texts.tescan, "ImageStripSize")
             )
             return self._height - int(bar) if bar else None
         return None
 
     @cached_property
     def _scan_size(self) -> tuple[int, int] | None:
-        sizes = [_entry(_section(self._fei_text, "Image"), f"Resolution{axis}") for axis in "XY"]
-        found = re.search(r"Store resolution *= *(\d+) *\* *(\d+)", self._text(_ZEISS))
-        if found := found or re.search(r"\$CM_FULL_SIZE +(\d+) +(\d+)", self._jeol_text):
+        sizes = [_entry(_section(self._texts.fei, "Image"), f"Resolution{axis}") for axis in "XY"]
+        found = re.search(r"Store resolution *= *(\d+) *\* *(\d+)", self._texts.zeiss)
+        found = found or re.search(r"\$CM_FULL_SIZE +(\d+) +(\d+)", self._texts.jeol)
+        if found := found or re.search(r"DataSize *= *(\d+) *x *(\d+)", self._texts.hitachi):
             sizes = [found[1], found[2]]
         return (int(sizes[0]), int(sizes[1])) if all(map(positive, sizes)) else None
 
@@ -56,7 +64,7 @@ class InstrumentTags:
         """Editors keep the tags of a picture that they resize. None if its shape has changed too, as by cropping."""
         if self._scan_size is None or self._scan_size[0] == self._width:
             return 1
-        factor, bar = self._width / self._scan_size[0], positive(_entry(self._fei_text, "DatabarHeight")) or 0
+        factor, bar = self._width / self._scan_size[0], positive(_entry(self._texts.fei, "DatabarHeight")) or 0
         fits = any(abs((self._scan_size[1] + rows) * factor - self._height) <= 1 for rows in (0, bar))
         return factor if fits else None
 
@@ -67,14 +75,11 @@ class InstrumentTags:
         width, height = (size and size / factor for size in map(positive, (width, height)))
         return _stated(width, height, unit, source)
 
-    @cached_property
-    def _fei_text(self) -> str:
-        return self._text(_FEI) or self._text(_FEI_OLD)
-
     def _fei(self) -> Calibration | None:
-        if not (text := self._fei_text):
+        if not (text := self._texts.fei):
             return None
-        scan = _section(text, "Scan") + text  # each beam has a section too, and [Scan] is the one in use
+        # Each beam has a section too, and [Beam] names the one in use.
+        scan = _section(text, "Scan") + _section(text, _entry(_section(text, "Beam"), "Scan")) + text
         sizes: list[Any] = [_entry(scan, name) for name in ("PixelWidth", "PixelHeight")]
         if not positive(sizes[0]) and self._scan_size:
             field = positive(_entry(scan, "HorFieldsize") or _entry(text, "HFW"))
@@ -82,22 +87,25 @@ class InstrumentTags:
         return self._as_stored(sizes[0], sizes[1], "m", "FEI's tags")
 
     def _fei_xml(self) -> Calibration | None:
-        """Phenom's form, and that of Thermo Fisher's newer programs."""
-        text = self._text(_FEI_XML)
-        found = re.findall(r'<pixel(?:Width|Height) unit="([^"]*)"[^>]*>([^<]*)', text)
-        found = found or re.findall(r'<[XY] unit="([^"]*)"[^>]*>([^<]*)', _element(text, "PixelSize"))
-        if len(found) < 2:
+        """Phenom's form, which has the height first, and that of Thermo Fisher's newer programs."""
+        if "<" not in (text := self._texts.fei_xml):
             return None
-        (unit, width), (height_unit, height) = found[:2]
-        return _stated(width, converted(positive(height), height_unit, unit), unit, "FEI's tags")
+
+        def side(name: str, axis: str) -> tuple[float | None, str]:
+            rest = r' unit="([^"]*)"[^>]*>([^<]*)'
+            found = re.search(f"<pixel{name}{rest}", text) or re.search(f"<{axis}{rest}", _element(text, "PixelSize"))
+            return (_number(found[2]), found[1]) if found else (None, "")
+
+        (width, unit), height = side("Width", "X"), side("Height", "Y")
+        return _stated(width, converted(*height, unit), unit, "FEI's tags")
 
     def _zeiss(self) -> Calibration | None:
-        if not (text := self._text(_ZEISS)):
+        if not (text := self._texts.zeiss):
             return None
 
         def metres(name: str) -> float | None:
             found = re.search(rf"^{name} *= *{_LENGTH}", text, re.MULTILINE)
-            return converted(positive(found[1]), found[2], "m") if found else None
+            return converted(_number(found[1]), found[2], "m") if found else None
 
         if self._enlargement is None:
             return self._as_stored(None, None, "m", "Zeiss's tags")
@@ -114,7 +122,7 @@ class InstrumentTags:
 
     def _jeol_tem(self) -> Calibration | None:
         """SightX gives the dpi of the picture at its magnification."""
-        text, tags = self._page.description, self._page.tags
+        text, tags = self._texts.description, self._texts
         if "<TemReporter" not in text:
             return None
         optics = _element(text, "ImageFormingSystem")
@@ -123,45 +131,42 @@ class InstrumentTags:
             return Calibration.unknown("JEOL's tags say that it is a diffraction pattern")
         if not times or _element(text, "EosMode") not in ("eosTEM", ""):
             return Calibration.unknown("JEOL's tags give a pixel's size only for a TEM image with its magnification")
-        across, down = (positive(tags.valueof(name)) for name in ("XResolution", "YResolution"))
-        unit = RESOLUTION_UNITS.get(tags.valueof("ResolutionUnit", 2), "")
+        across, down = (positive(tags.value(code)) for code in (_ACROSS, _DOWN))
+        unit = RESOLUTION_UNITS.get(tags.value(_RESOLUTION_UNIT, 2), "")
         width, height = (converted(one and 1 / (one * times), unit, "m") for one in (across, down))
         return _stated(width, height, "m", "JEOL's tags")
 
-    @cached_property
-    def _jeol_text(self) -> str:
-        """Its scanning microscopes write a text file beside the picture."""
-        if "$CM_" in self._page.description:
-            return self._page.description
-        with suppress(OSError, ValueError):
-            if path := self._companions.find(f"{self._companions.image.stem}.txt"):
-                with path.open("rb") as file:
-                    return _decoded(file.read(_LONGEST_SIDECAR))
-        return ""
-
     def _jeol_sem(self) -> Calibration | None:
-        pixels = re.search(r"\$\$SM_MICRON_BAR +(\d+)", self._jeol_text)
-        length = re.search(rf"\$\$SM_MICRON_MARKER +{_LENGTH}", self._jeol_text)
-        if not (pixels and length):
+        if not self._texts.jeol:
             return None
-        return self._as_stored(float(length[1]) / int(pixels[1]), None, length[2], "JEOL's tags")
+        pixels = re.search(r"\$\$SM_MICRON_BAR +(\d+)", self._texts.jeol)
+        length = re.search(rf"\$\$SM_MICRON_MARKER +{_LENGTH}", self._texts.jeol)
+        if not (pixels and length):
+            return _stated(None, None, "", "JEOL's tags")
+        return self._as_stored((_number(length[1]) or 0) / int(pixels[1]), None, length[2], "JEOL's tags")
+
+    def _hitachi(self) -> Calibration | None:
+        text = self._texts.hitachi
+        return self._as_stored(_entry(text, "PixelSize"), None, "nm", "Hitachi's tags") if text else None
 
     def _tescan(self) -> Calibration | None:
-        width, height = (_entry(self._text(_TESCAN), f"PixelSize{axis}") for axis in "XY")
-        return _stated(width, height, "m", "Tescan's tags") if width else None
+        width, height = (_entry(self._texts.tescan, f"PixelSize{axis}") for axis in "XY")
+        return _stated(width, height, "m", "Tescan's tags") if self._texts.tescan else None
 
     def _sis(self) -> Calibration | None:
-        if _SIS[0] not in self._page.tags:
+        if not (self._texts.tag(_SIS) or self._texts.tag(_SIS_TEXT)):
             return None
-        own = self._page.tags.valueof(_SIS[0])
+        own = self._texts.value(_SIS, {})
         width, height = (own.get(f"pixelsize{axis}") for axis in "xy")
         return _stated(None if width == 1 else width, height, "m", "Olympus SIS's tags")  # 1 m stands for none
 
     def _dm(self) -> Calibration | None:
-        units, sizes = ([self._page.tags.valueof(code) for code in codes] for codes in (_DM_UNITS, _DM_SIZES))
+        units, sizes = ([self._texts.value(code) for code in codes] for codes in (_DM_UNITS, _DM_SIZES))
         if not (isinstance(sizes[0], float) and isinstance(units[0], str | None)):  # others use these numbers too
             return None
         across, down, deep = (unit if isinstance(unit, str) else "" for unit in units)
+        if sizes[1] is not None and bool(across) != bool(down):
+            return Calibration.unknown("only one of its axes has a unit")
         spacing, interval = (None, sizes[2]) if seconds_in(deep) else (sizes[2] if deep else None, None)
         found = Calibration.of(
             sizes[0], sizes[1], across, spacing, interval,
@@ -169,13 +174,18 @@ class InstrumentTags:
         )  # fmt: skip
         return found if found.unit or found.why_unknown else _stated(None, None, "", "DigitalMicrograph's tags")
 
-    def _text(self, code: int) -> str:
-        """As stored: tifffile's own parsing gives up at one odd character."""
-        if (tag := self._page.tags.get(code)) is None:
-            return ""
-        file = self._page.parent.filehandle
-        file.seek(tag.valueoffset)
-        return _decoded(file.read(min(tag.valuebytecount, file.size)))
+
+def with_instrument(stack: Stack, file: BinaryIO, data: bytes = b"") -> Stack:
+    """For a picture that is no TIFF, and so has no tags. `data` are searched for a text that stands for them."""
+    companions = Companions(Path(file.name))
+    texts = InstrumentTexts(companions, data=data)
+
+    def read(index: int) -> Page:
+        page = stack.read(index)
+        tags = InstrumentTags(texts, page.pixels.shape[1], page.pixels.shape[0])
+        return without_bar(replace(page, calibration=scale_of(tags.scales, page.calibration)), tags.scan_rows)
+
+    return replace(stack, read=read, companions=companions)
 
 
 def _stated(width: Any, height: Any, unit: str, source: str) -> Calibration:
@@ -184,12 +194,8 @@ def _stated(width: Any, height: Any, unit: str, source: str) -> Calibration:
     return found if found.unit else Calibration.unknown(f"{source} give no pixel size")
 
 
-def _decoded(data: bytes) -> str:
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    return text.replace("\r", "\n").replace("\0", "\n")
+def _number(text: str) -> float | None:
+    return positive(text.replace(",", "."))
 
 
 def _section(text: str, name: str) -> str:
