@@ -5,6 +5,7 @@ import struct
 
 import numpy as np
 import PIL.Image
+import PIL.PngImagePlugin
 import pytest
 import tifffile
 
@@ -89,6 +90,8 @@ FAR_NORTH = [(33550, "d", 3, (10, 10, 0)), (33922, "d", 6, (0, 0, 0, 0, 8e6, 0))
         ([text(271, "Canon"), text(272, "CanoScan 9000F")], "254 dpi", "scanner"),
         ([text(271, "Canon"), text(272, "EOS 5D")], "", "camera"),
         ([(33434, "2I", 1, (1, 60))], "", "camera"),
+        ([(33434, "2I", 1, (1, 60)), text(270, "ImageJ=1.54\nunit=inch\n")], "", "camera"),
+        ([text(271, "Hewlett-Packard"), text(272, "HP PhotoSmart 945")], "", "camera"),
     ],
 )
 def test_a_tiffs_scale_and_its_masks(tmp_path, tags, shown, said):
@@ -197,6 +200,32 @@ def test_only_a_scanners_dpi_is_a_scale_also_in_the_mask(tmp_path, suffix, devic
 def test_a_screens_dpi_is_no_scale_and_needs_no_note(tmp_path, suffix, dpi):
     path = save(tmp_path / f"a.{suffix}", PICTURE, dpi=(dpi, dpi))
     assert not scale(path).is_measured and entrolens.read_image(path).notes == ()
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize(
+    ("key", "words", "shown"),
+    [
+        ("Software", "Matplotlib version3.9", ""),
+        ("Software", "VueScan", "300 dpi"),
+        ("exif:ExposureTime", "1/60", ""),
+        ("XML:com.adobe.xmp", PIL.PngImagePlugin.iTXt('<x tiff:Make="NIKON"/>', "", ""), ""),
+        ("Raw profile type exif", "\nexif\n 22\n49492a00 08000000\n0100 0f01 0200 04000000 4f4d4400\n", ""),
+    ],
+)
+def test_a_pngs_texts_tell_whose_dpi_it_is(tmp_path, key, words, shown, packed):
+    (texts := PIL.PngImagePlugin.PngInfo()).add_text(key, words, packed)
+    assert str(scale(save(tmp_path / "a.png", PICTURE, dpi=(300, 300), pnginfo=texts))) == shown
+
+
+@pytest.mark.parametrize(("per_cm", "is_measured"), [(47.3, True), (28.35, False), (37.795, False), (28, False)])
+def test_a_rulers_calibration_may_lie_near_a_screens_dpi(tmp_path, per_cm, is_measured):
+    path = tiff(tmp_path / "a.tif", description="ImageJ=1.54\nunit=cm\n", resolution=(per_cm, per_cm))
+    assert scale(path).is_measured == is_measured
+
+
+def test_a_resolution_in_micrometres(tmp_path):
+    assert str(scale(tiff(tmp_path / "a.tif", resolution=(4, 4), resolutionunit=5))) == "0.25 µm a pixel"
 
 
 def test_a_pngs_scale_of_the_subject_goes_before_its_dpi(tmp_path):

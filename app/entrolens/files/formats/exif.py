@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -22,6 +23,7 @@ from entrolens.files.formats.stack import Page
 DAMAGED = "Its EXIF block is damaged, so it may not stand upright."
 _ORIENTATION, _ACROSS, _DOWN, _UNIT, _EXIF = 274, 282, 283, 296, 34665
 _IN_XMP = {MAKE: "tiff:Make", MODEL: "tiff:Model", EXPOSURE[0]: "exif:(?:ExposureTime|FNumber|FocalLength)"}
+_IN_TEXTS = {"Make": MAKE, "Model": MODEL, "Software": SOFTWARE, "ExposureTime": EXPOSURE[0]}
 
 
 def with_exif(page: Page, block: bytes | None, xmp: bytes | None = None) -> Page:
@@ -45,6 +47,18 @@ def device_in_xmp(xmp: bytes) -> dict[int, Any]:
     """Editors move a camera's tags there."""
     found = {code: re.search(f'{name}(?:="|>)([^"<]+)'.encode(), xmp) for code, name in _IN_XMP.items()}
     return {code: one[1].decode("latin-1") for code, one in found.items() if one}
+
+
+def device_in_texts(texts: Mapping[str, bytes]) -> dict[int, Any]:
+    """From a PNG's texts. ImageMagick keeps a camera's tags there, by their names or as a block in hexadecimal."""
+    tags = device_in_xmp(texts.get("XML:com.adobe.xmp", b""))
+    for key, text in texts.items():
+        if code := _IN_TEXTS.get(key.removeprefix("exif:")):
+            tags[code] = text.decode("latin-1")
+        elif key in ("Raw profile type exif", "Raw profile type APP1"):
+            with suppress(struct.error, LookupError, ValueError):  # after its name and its length
+                _read_into(tags, bytes.fromhex(text.split(None, 2)[2].decode()).removeprefix(b"Exif\0\0"))
+    return tags
 
 
 def _read_into(tags: dict[int, Any], block: bytes, start: int | None = None) -> None:

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -12,13 +13,15 @@ from entrolens.core.basics.arrays import Array
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration
 from entrolens.files.formats.animation import Animation, Frame
 from entrolens.files.formats.conversions import PALETTE, spread_note
-from entrolens.files.formats.exif import device_in_xmp, with_exif
+from entrolens.files.formats.exif import device_in_texts, with_exif
 from entrolens.files.formats.instruments import with_instrument
 from entrolens.files.formats.scale import of_pixels_a_metre, scale_of, unless_a_cameras
 from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, check_size, frames, read_all, read_exactly
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _INDEXED = 3
+_LONGEST_TEXT = 1 << 17  # bytes that are unpacked: an EXIF block in hexadecimal
+_MOST_TEXTS = 200
 _Chunks = list[tuple[bytes, memoryview]]
 
 
@@ -56,7 +59,7 @@ def open_png(file: BinaryIO) -> Stack:
             animation.at(index) if len(found) > 1 else decode(found[0]), notes, 1, _resolution(bodies.get(b"pHYs"))
         )
         page = replace(page, indices=indices if colour_type == _INDEXED and len(found) == 1 else None)
-        page = replace(page, calibration=unless_a_cameras(page.calibration, device_in_xmp(_xmp(chunks))))
+        page = replace(page, calibration=unless_a_cameras(page.calibration, device_in_texts(_texts(chunks))))
         page = with_exif(page, bytes(bodies.get(b"eXIf", b"")))
         return replace(page, calibration=scale_of([lambda: _subjects_scale(bodies.get(b"sCAL"))], page.calibration))
 
@@ -85,8 +88,16 @@ def _subjects_scale(body: memoryview | None) -> Calibration | None:
     return Calibration.of(width, height, {1: "m", 2: "rad"}[body[0]], source="its sCAL chunk").readable()
 
 
-def _xmp(chunks: _Chunks) -> bytes:
-    return next((bytes(body) for kind, body in chunks if kind == b"iTXt" and body[:17] == b"XML:com.adobe.xmp"), b"")
+def _texts(chunks: _Chunks) -> dict[str, bytes]:
+    found = {}
+    for kind, body in [one for one in chunks if one[0] in (b"tEXt", b"zTXt", b"iTXt")][:_MOST_TEXTS]:
+        key, _, text = bytes(body).partition(b"\0")
+        is_packed = kind == b"zTXt" or (kind == b"iTXt" and text[:1] == b"\1")
+        # After the flags, an iTXt has a language and its key in that language.
+        text = text[2:].split(b"\0", 2)[-1] if kind == b"iTXt" else text[is_packed:]
+        with suppress(zlib.error):
+            found[key.decode("latin-1")] = zlib.decompressobj().decompress(text, _LONGEST_TEXT) if is_packed else text
+    return found
 
 
 def _frames(chunks: _Chunks, whole: Frame) -> list[Frame]:

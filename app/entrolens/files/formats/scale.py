@@ -11,7 +11,7 @@ from typing import Any
 
 from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration, positive
 
-RESOLUTION_UNITS = {2: "inch", 3: "cm"}
+RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "µm"}  # the last two are DNG's
 # EXIF's and TIFF's tags. Those of an exposure are its time, aperture, program, ISO speed, flash and focal length.
 MAKE, MODEL, SOFTWARE, FILE_SOURCE = 271, 272, 305, 41728
 EXPOSURE = (33434, 33437, 34850, 34855, 37377, 37378, 37385, 37386, 41989)
@@ -22,6 +22,8 @@ _SCANNER = re.compile(
     r"|aficio|silverfast|\bmfp\b|\bfax|\bdr-\w|\bm[fgpx]\d+|\bi\d{3,4}\b",
     re.IGNORECASE,
 )
+_CAMERA = re.compile("iphone|ipad|photosmart|photopc|adobe scan", re.IGNORECASE)  # though a scanner's word is there too
+_DRAWING = re.compile("matplotlib|matlab|gnuplot|inkscape|screenshot", re.IGNORECASE)
 _FINEST_SCAN = 5000  # dpi. Finer ones are a microscope's calibration, and no device's default.
 _LEAST_SCAN = 50  # dpi
 _INCH = 0.0254  # m
@@ -79,8 +81,11 @@ def unless_a_cameras(resolution: Calibration, tags: Mapping[int, Any]) -> Calibr
         return resolution
     if any(code in tags for code in EXPOSURE):
         return Calibration.unknown(f"the file's {resolution.dpi[0]:.4g} dpi are a camera's, which is no scale")
-    if _SCANNER.search(f"{device} {tags.get(SOFTWARE, '')}") or resolution.dpi[0] > _FINEST_SCAN:
+    names = f"{device} {tags.get(SOFTWARE, '')}"
+    if (_SCANNER.search(names) and not _CAMERA.search(names)) or resolution.dpi[0] > _FINEST_SCAN:
         return resolution
-    if device or source == _FROM_A_CAMERA:
+    if _DRAWING.search(names):
+        return Calibration.unknown(f"the file's {resolution.dpi[0]:.4g} dpi are a drawing program's, which is no scale")
+    if device or source == _FROM_A_CAMERA or _CAMERA.search(names):
         return Calibration.unknown(f"the file's {resolution.dpi[0]:.4g} dpi may be a camera's, which is no scale")
     return resolution

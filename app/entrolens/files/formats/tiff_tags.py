@@ -31,6 +31,7 @@ from entrolens.files.formats.tiff_map import MAP_TAGS, map_scale
 from entrolens.files.formats.tiff_ome import Ome
 
 _NO_DATA = 42113
+_DPI_ROUNDING = 0.03  # where it went through whole pixels a metre
 
 
 class FileTags:
@@ -98,7 +99,7 @@ class FileTags:
     @property
     def _imagej_has_dpi(self) -> bool:
         """ImageJ takes over the resolution of any file that it opens, a screen's too."""
-        return usual_unit(self._imagej_unit("unit")) in RESOLUTION_UNITS.values()
+        return usual_unit(self._imagej_unit("unit")) in ("inch", "cm")
 
     def _of_imagej(self, page: Any) -> Calibration | None:
         if not self.imagej:
@@ -109,8 +110,10 @@ class FileTags:
             height_unit=self._imagej_unit("yunit"), spacing_unit=self._imagej_unit("zunit"),
             interval_unit=self._imagej_unit("tunit"),
         )  # fmt: skip
-        is_a_screens = self._imagej_has_dpi and not found.is_measured
-        return found if is_a_screens else replace(found, source="ImageJ's calibration")
+        if self._imagej_has_dpi and not found.is_measured and _is_whole(found):  # a screen's; a ruler's only comes near
+            return found
+        found = replace(found, source="ImageJ's calibration")
+        return unless_a_cameras(found, self._device) if found.unit == "inch" and _is_whole(found) else found
 
     def _of_microscope(self, page: Any) -> Calibration | None:
         tiff = self._tiff
@@ -126,6 +129,12 @@ class FileTags:
             width = float(size[1].replace(",", ".")) * self._first.imagewidth / page.imagewidth
             return Calibration.of(width, width, "µm", source="Aperio's tags")
         return None
+
+
+def _is_whole(found: Calibration) -> bool:
+    """Whether its pixels an inch or a centimetre are a whole number, as a device's are."""
+    dpi = found.dpi[0] if found.dpi else 0
+    return any(abs(dpi - round(dpi / per_inch) * per_inch) < _DPI_ROUNDING for per_inch in (1, 2.54))
 
 
 def with_data(samples: Array, no_data: str) -> Bools | None:
