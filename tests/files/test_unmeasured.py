@@ -68,6 +68,26 @@ def test_a_transparency_mask_is_honoured(tmp_path, place):
     assert np.array_equal(first.valid, LEFT) and second.valid.all() and first.pages == 2
 
 
+@pytest.mark.parametrize("bands", [1, 2])
+def test_gdals_mask_in_a_file_of_its_own(tmp_path, bands):
+    planes = {"photometric": "minisblack", "planarconfig": "contig", "metadata": None}
+    tifffile.imwrite(tmp_path / "a.tif", np.dstack([NOISE] * 2), **planes)
+    tifffile.imwrite(
+        tmp_path / "a.tif.msk", (LEFT if bands == 1 else np.dstack([LEFT, ~LEFT])) * np.uint8(255), **planes
+    )
+    assert np.array_equal(entrolens.read_image(tmp_path / "a.tif", 1).valid, LEFT ^ (bands == 2))
+    tifffile.imwrite(tmp_path / "a.tif.msk", NOISE[1:])
+    with pytest.raises(entrolens.ImageError, match="another size"):
+        entrolens.read_image(tmp_path / "a.tif")
+
+
+def test_gdals_no_data_colour(tmp_path):
+    items = '<GDALMetadata><Item name="NODATA_VALUES">1 2 3</Item></GDALMetadata>'
+    pixels = np.where(LEFT[..., None], (1, 2, 9), (1, 2, 3)).astype(np.uint8)
+    tifffile.imwrite(tmp_path / "a.tif", pixels, extratags=[(42112, "s", 0, items)])
+    assert np.array_equal(entrolens.read_image(tmp_path / "a.tif").valid, LEFT)
+
+
 def test_tiles_that_were_never_written_are_not_valid(tmp_path):
     tiles = (NOISE[:48, :48], None, NOISE[:48, :48], None)
     tifffile.imwrite(tmp_path / "a.tif", iter(tiles), shape=(90, 90), dtype="u1", tile=(48, 48), compression="zlib")

@@ -37,7 +37,7 @@ from entrolens.files.formats.stack import (
     read_exactly,
     without,
 )
-from entrolens.files.formats.tiff_gaps import masks_of, written
+from entrolens.files.formats.tiff_gaps import mask_beside, masks_of, written
 from entrolens.files.formats.tiff_ome import Ome
 from entrolens.files.formats.tiff_samples import alpha_index, channel_count, interpret, is_jpeg
 from entrolens.files.formats.tiff_series import all_series, images_of
@@ -136,14 +136,16 @@ def _stack_of(
         planes = whole.reshape(key.shaped)[:, depth]  # separate, y, x, contiguous
         samples = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
         page = replace(interpret(samples, key, channel, alpha, tags), calibration=calibration())
+        sample = channel + (alpha is not None and channel >= alpha) if shape[2] > 1 else None
         if not series.is_truncated:
-            sample = channel + (alpha is not None and channel >= alpha) if shape[2] > 1 else None
             own = series[which]
             exists = np.zeros(samples.shape[:2], bool) if _is_missing(own) else written(own, depth, sample)
             page = without(page, exists, "that the file does not hold")
         if mask is not None:
             shown = _decoded(file, mask).reshape(mask.shaped).any(axis=(0, 1, 4))
             page = without(page, np.asarray(shown), "that the file's mask hides")
+        elif stored == 1:
+            page = without(page, mask_beside(companions, key, sample), "that its .msk file hides")
         return without_bar(page, instrument.scan_rows)
 
     return positions_first(Stack(read, axes + frames("Slice", shape[1]) + frames(CHANNEL, shape[2])))

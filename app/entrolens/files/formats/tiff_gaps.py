@@ -3,8 +3,11 @@
 from typing import Any
 
 import numpy as np
+import tifffile
 
 from entrolens.core.basics.arrays import Bools
+from entrolens.files.formats.companions import Companions
+from entrolens.files.formats.stack import Unreadable
 
 
 def written(page: Any, depth: int, sample: int | None) -> Bools | None:
@@ -20,6 +23,18 @@ def written(page: Any, depth: int, sample: int | None) -> Bools | None:
     grid = exists[: np.prod(shape)].reshape(shape)[:, places[0][depth]]
     chosen = grid.all(axis=0) if sample is None or len(grid) == 1 else grid[sample]
     return np.asarray(chosen)[places[1]][:, columns]
+
+
+def mask_beside(companions: Companions, page: Any, sample: int | None) -> Bools | None:
+    """GDAL's mask in a file of its own, which is 0 where there are no data. It has one band, or one for each."""
+    if page.index != 0 or (path := companions.find(f"{companions.image.name}.msk")) is None:
+        return None
+    with tifffile.TiffFile(path) as tiff:
+        mask = tiff.pages.first
+        if mask.shaped[1:4] != (1, page.imagelength, page.imagewidth):
+            raise Unreadable(f"its mask {path.name} is of another size; move that away")
+        bands = np.moveaxis(mask.asarray(squeeze=False), -1, 0).reshape(-1, *mask.shaped[2:4]) != 0
+    return np.asarray(bands.all(axis=0) if sample is None or len(bands) == 1 else bands[sample])
 
 
 def masks_of(found: list[Any]) -> dict[int, Any]:

@@ -30,7 +30,7 @@ from entrolens.files.formats.scale import (
 from entrolens.files.formats.tiff_map import MAP_TAGS, map_scale
 from entrolens.files.formats.tiff_ome import Ome
 
-_NO_DATA = 42113
+_GDAL_ITEMS, _NO_DATA = 42112, 42113
 _DPI_ROUNDING = 0.03  # where it went through whole pixels a metre
 
 
@@ -56,7 +56,10 @@ class FileTags:
         return False
 
     def no_data(self, page: Any) -> str:
-        return str(page.tags.valueof(_NO_DATA) or self._first.tags.valueof(_NO_DATA) or "").strip("\0 ")
+        """One value, or one for each band."""
+        colour = re.search(r'name="NODATA_VALUES"[^>]*>([^<]*)', str(self._first.tags.valueof(_GDAL_ITEMS, "")))
+        stated = page.tags.valueof(_NO_DATA) or self._first.tags.valueof(_NO_DATA) or (colour and colour[1])
+        return str(stated or "").strip("\0 ")
 
     def calibration(self, series: Any, instrument: InstrumentTags) -> Calibration:
         page = series.keyframe
@@ -139,6 +142,10 @@ def _is_whole(found: Calibration) -> bool:
 
 def with_data(samples: Array, no_data: str) -> Bools | None:
     """Where (H, W, bands) do not hold GDAL's no-data value. None if all do, or if their type cannot hold it."""
+    if len(each := no_data.split()) == samples.shape[2] > 1:  # a colour, all of whose bands must match
+        bands = [with_data(samples[..., band : band + 1], value) for band, value in enumerate(each)]
+        kept = [one for one in bands if one is not None]
+        return None if len(kept) < len(bands) or (valid := np.logical_or.reduce(kept)).all() else valid
     try:
         value = int(no_data) if re.fullmatch(r"[-+]?\d+", no_data) else float(no_data.replace(",", "."))
     except ValueError:
