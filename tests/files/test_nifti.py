@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 import entrolens
 from entrolens.cli.main import main
 from entrolens.core.pixels.image import origin_of
+from tests.files.opened import axes_of, scale_of
 from tests.files.test_extra_formats import described
 from tests.support import save
 
@@ -64,3 +65,14 @@ def test_a_file_that_holds_less_than_it_declares_is_refused_at_once(tmp_path, pa
 def test_another_source_gets_no_made_up_affine(tmp_path, capsys, camera):
     assert main(["threshold", str(save(tmp_path / "a.png", camera)), "-o", str(tmp_path / "m.nii")]) == 2
     assert "from a NIfTI source" in capsys.readouterr().err and not (tmp_path / "m.nii").exists()
+
+
+@pytest.mark.parametrize(("at", "scale", "spacing"), [((0, 1), "", None), ((1, 2), "0.5 mm a pixel", 2)])
+def test_a_sheared_affine(tmp_path, at, scale, spacing):
+    affine = np.diag([0.5, 0.5, 2, 1])
+    affine[at] = 1
+    image = nibabel.Nifti1Image(np.zeros((6, 5, 4, 3), np.uint8), affine)
+    image.header.set_xyzt_units("mm", "hz")
+    image.to_filename(path := tmp_path / "a.nii")
+    assert (str(scale_of(path)), scale_of(path).spacing) == (scale, spacing)
+    assert axes_of(path) == [("Frequency", 3), ("Slice", 4)]

@@ -17,7 +17,8 @@ _LONGEST_HEADER = 540  # NIfTI-2's
 _COLOURS = {"RGB": 3, "RGBA": 4}
 _COUNTED = 1 << 24  # a gzipped file up to this size is unpacked once, to see that it holds all that it declares
 _MOST_PACKING = 1032  # that deflate can reach
-_TIMES = ("sec", "msec", "usec")
+_TIMES, _SPECTRAL = ("sec", "msec", "usec"), ("hz", "ppm", "rads")
+_MOST_SHEAR = 0.02  # the cosine between a pixel's sides
 
 
 def open_nifti(file: BinaryIO) -> Stack:
@@ -31,7 +32,8 @@ def open_nifti(file: BinaryIO) -> Stack:
     dtype, bands = header.get_data_dtype(), _COLOURS.get(header.get_value_label("datatype"))
     if not bands and (dtype.kind not in "iuf" or dtype.itemsize > 8):
         raise Unreadable(f"its values are {header.get_value_label('datatype')}, and only real numbers are read")
-    axes = frames("Series", math.prod(more)) + frames("Time", times) + frames("Slice", slices)
+    fourth = "Frequency" if _units(header)[1] in _SPECTRAL else "Time"
+    axes = frames("Series", math.prod(more)) + frames(fourth, times) + frames("Slice", slices)
     start, length = max(header.get_data_offset(), header.single_vox_offset), width * height * dtype.itemsize
     if start + length * slices * times * math.prod(more) > _most_bytes(file, data):
         raise Unreadable(CUT_SHORT)
@@ -97,10 +99,19 @@ def _most_bytes(file: BinaryIO, data: BinaryIO) -> int:
     return size if data is file else data.seek(0, io.SEEK_END) if size <= _COUNTED else size * _MOST_PACKING
 
 
+def _units(header: Any) -> list[str | None]:
+    """Of space, and of the fourth axis."""
+    return [nibabel.nifti1.unit_codes.label.get(int(header["xyzt_units"]) & bits) for bits in (0x07, 0x38)]
+
+
 def _calibration(header: Any, slices: int, times: int) -> Calibration:
     """An affine that the header has overrules its list of sizes. Rotation does not change the lengths of its axes."""
-    unit, time_unit = (nibabel.nifti1.unit_codes.label.get(int(header["xyzt_units"]) & bits) for bits in (0x07, 0x38))
-    sizes = header["pixdim"][1:4] if header["sform_code"] <= 0 else np.linalg.norm(header.get_sform()[:3, :3], axis=0)
+    (unit, time_unit), sizes, is_sheared = _units(header), header["pixdim"][1:4], False
+    if header["sform_code"] > 0:
+        across, down, deep = header.get_sform()[:3, :3].T
+        normal = np.cross(across, down)  # slices of a tilted gantry lie closer along it than along their axis
+        sizes = [math.hypot(*across), math.hypot(*down), abs(deep @ normal) / (math.hypot(*normal) or 1)]
+        is_sheared = abs(across @ down) > _MOST_SHEAR * sizes[0] * sizes[1]
     width, height, spacing, step = (f"{size:.6g}" for size in (*sizes, header["pixdim"][4]))
     interval = step if times > 1 and time_unit in _TIMES else None
     found = Calibration.of(
@@ -112,6 +123,8 @@ def _calibration(header: Any, slices: int, times: int) -> Calibration:
         source="NIfTI's header",
         interval_unit=time_unit or "",
     )
+    if is_sheared:
+        return Calibration.unknown("its affine is sheared, so its pixels are not rectangles", found.interval)
     if found.unit:
         return found
     return Calibration.unknown(
