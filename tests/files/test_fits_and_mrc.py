@@ -147,3 +147,21 @@ def test_a_stack_of_mrc_volumes(tmp_path):
 def test_mrc_that_declares_more_than_it_holds(tmp_path, claim):
     with pytest.raises(ImageError, match="cut short"):
         ImageFile(mrc(tmp_path, **claim))
+
+
+TANGENT = {"CTYPE1": "RA---SIN", "CTYPE2": "DEC--SIN", "CDELT1": 1, "CDELT2": 1}
+
+
+@pytest.mark.parametrize(
+    ("cards", "scale", "interval"),
+    [
+        (TANGENT | {"PC1_1": 0.6, "PC1_2": 0.8, "PC2_1": -0.8, "PC2_2": 0.6}, "", None),
+        (TANGENT | {"PC1_1": 1, "PC2_2": 1, "CD1_1": 1 / 3600, "CD2_2": 1 / 3600}, "1 arcsec a pixel", None),
+        ({"CUNIT1": "microns", "CUNIT2": "MICRONS", "CDELT1": 2, "CDELT2": 2}, "2 µm a pixel", None),
+        ({"CTYPE3": "TIME", "TIMEUNIT": "min", "CDELT3": 2}, "", 120),
+    ],
+)
+def test_fits_defaults_hide_no_step_and_make_none_up(tmp_path, cards, scale, interval):
+    fits = pytest.importorskip("astropy.io.fits")
+    fits.writeto(path := tmp_path / "a.fits", np.zeros((2, 4, 4), np.uint8), fits.Header(cards))
+    assert (str(scale_of(path)), scale_of(path).interval) == (scale, interval)

@@ -8,10 +8,11 @@ from astropy import units
 from astropy.io import fits
 
 from entrolens.core.pixels.calibration import Calibration
+from entrolens.core.pixels.units import converted, usual_unit
 
 _ON_THE_SKY = re.compile(r"RA(-|$)|DEC(-|$)|.(LON|LAT)|..(LN|LT)-")
 _SPECTRAL = re.compile("WAVE|AWAV|LAMBDA")  # lengths, but no distances
-_ANGLES = {"degree": "deg", "degrees": "deg", "arcsecs": "arcsec", "arcsecond": "arcsec", "arcseconds": "arcsec"}
+_OF_A_FIELD = re.compile("-(TAN|TPV|SIN|ARC|ZPN)")  # projections that are not for maps of the whole sky
 _MOST_SKEW = 0.02  # the cosine between a pixel's sides; a fitted plate solution stays within it
 _FEWEST_DEGREES = 0.1  # a smaller pixel is given in arc seconds
 
@@ -37,8 +38,6 @@ def calibration_of(header: Any, names: dict[int, str]) -> Calibration:
         matrix, source = _matrix(header, 2 + len(names))
     except ValueError:
         return Calibration.unknown("its FITS coordinates are not numbers")
-    if not source:
-        return Calibration()
 
     def step(name: str, unit: Any) -> float | None:
         axis = next((axis for axis in names if names[axis] == name), None)
@@ -48,12 +47,14 @@ def calibration_of(header: Any, names: dict[int, str]) -> Calibration:
         return own.to(unit, matrix[axis - 1, axis - 1]) if own.is_equivalent(unit) else None
 
     interval = step("Time", units.s)
+    if not source:
+        return Calibration(interval=interval)
     unit, other = _unit(header, 1), _unit(header, 2)
     if unit is None or other is None or not unit.is_equivalent(other) or not unit.is_equivalent((units.m, units.deg)):
         return Calibration.unknown("its FITS axes are not both lengths or both angles", interval)
     if source == "CDELT" and not ("CDELT1" in header and "CDELT2" in header):
         return Calibration.unknown("its FITS header gives a step for one axis only", interval)
-    if np.array_equal(matrix[:2, :2], np.eye(2)) and unit == units.deg and "-TAN" in _kind(header, 1):
+    if _has_default_step(matrix) and unit == units.deg and _OF_A_FIELD.search(_kind(header, 1)):
         return Calibration.unknown("its FITS coordinates have the default step of 1 degree", interval)
     sides = matrix[:2, :2] * [[1], [other.to(unit)]]  # a column is one pixel's side, however it is turned
     lengths = np.hypot(*sides)
@@ -81,11 +82,16 @@ def _matrix(header: Any, size: int) -> tuple[np.ndarray, str]:
     turn = next((one for form in ("PC{}_{}", "PC{:03}{:03}") if (one := stated(form, np.eye(size))) is not None), None)
     whole = stated("CD{}_{}", np.zeros((size, size)))
     has_steps = "CDELT1" in header or "CDELT2" in header
-    if turn is not None and (whole is None or has_steps):
+    if turn is not None and (whole is None or (has_steps and not _has_default_step(steps * turn))):
         return steps * turn, "PC matrix and CDELT"
     if whole is not None:
         return whole + np.diag(steps.ravel() * ~whole.any(axis=1) * (np.arange(size) > 1)), "CD matrix"
     return np.diag(steps.ravel()), "CDELT" if has_steps else ""
+
+
+def _has_default_step(matrix: np.ndarray) -> bool:
+    """Turned or not."""
+    return np.allclose(np.hypot(*matrix[:2, :2]), 1)
 
 
 def _kind(header: Any, axis: int) -> str:
@@ -95,10 +101,13 @@ def _kind(header: Any, axis: int) -> str:
 def _unit(header: Any, axis: int) -> Any:
     kind = _kind(header, axis)
     text = str(card(header, f"CUNIT{axis}", "")).strip()
-    text = text or ("deg" if _ON_THE_SKY.match(kind) else "s" if kind in ("TIME", "UTC") else "")
+    of_time = str(card(header, "TIMEUNIT", "s")).strip() if kind in ("TIME", "UTC") else ""
+    text = text or ("deg" if _ON_THE_SKY.match(kind) else of_time)
     if not text or _SPECTRAL.match(kind):
         return None
-    for spelling in (text, _ANGLES.get(text.lower(), text.lower()))[:: -1 if text.isupper() else 1]:
+    usual = usual_unit(text)  # in place of a plural, or of a name that Astropy does not know
+    other = usual.replace("µ", "u") if usual != text and converted(1, text, usual) == 1 else text.lower()
+    for spelling in (text, other)[:: -1 if text.isupper() else 1]:
         if not isinstance(unit := units.Unit(spelling, parse_strict="silent"), units.UnrecognizedUnit):
             return unit
     return None
