@@ -259,3 +259,14 @@ def test_a_sparse_slides_gaps_are_not_valid(path):
 def test_a_slide_that_lacks_tiles_is_refused(path):
     with pytest.raises(ImageError, match="declares 200,000 tiles and holds 6"):
         ImageFile(slide(path, 16_000, 16_000))
+
+
+def test_decimal_commas(path):
+    dicom(path, PixelSpacing=["0.25", "0.75"], RescaleSlope="1.25", RescaleIntercept=0)
+    for number in (b"0.25", b"0.75", b"1.25"):
+        path.write_bytes(path.read_bytes().replace(number, number.replace(b".", b",")))
+    assert str(scale_of(path)) == "0.75 × 0.25 mm a pixel" and np.array_equal(pages_of(path)[0], STACK[0] * 1.25)
+
+
+def test_a_slope_of_0_is_none(path):
+    assert np.array_equal(read_image(dicom(path, RescaleSlope=0, RescaleIntercept=0)).pixels, STACK[0])

@@ -52,11 +52,12 @@ def open_dicom(file: BinaryIO) -> Stack:
 
 
 def rescale_of(header: Any, frame: int = 0) -> Rescale:
+    """A slope of 0 stands for none."""
     slope, intercept = (
-        attribute(header, frame, "PixelValueTransformationSequence", name)
+        float(str(attribute(header, frame, "PixelValueTransformationSequence", name) or 0).replace(",", "."))
         for name in ("RescaleSlope", "RescaleIntercept")
     )
-    return float(1 if slope is None else slope), float(intercept or 0)
+    return slope or 1.0, intercept
 
 
 def _padding(header: Any, pixels: Array) -> Bools | None:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from pydicom.datadict import keyword_for_tag
+from pydicom.multival import MultiValue
 from pydicom.tag import Tag
 from pydicom.valuerep import DT
 
@@ -60,7 +61,9 @@ def _value(data: Any, name: str) -> Any:
 
 
 def numbers(value: Any) -> list[float]:
-    """One or several; none if any is nonsense."""
+    """One or several; none if any is nonsense. Some writers use their country's decimal comma."""
+    if isinstance(value, str | MultiValue):
+        value = [str(one).replace(",", ".") if isinstance(one, str) else one for one in np.ravel(value)]
     try:
         found = np.array(() if value is None else value, float).ravel()
     except (TypeError, ValueError):
