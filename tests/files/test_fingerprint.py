@@ -26,6 +26,12 @@ HOMES = {
     "long array": ("import numpy\nw = [numpy.zeros(5000)]\nw[0][2500] = EDIT", "w[0].sum()"),
     "distribution": ("import scipy.stats\nd = scipy.stats.norm(EDIT)", "d.pdf(p).sum()"),
     "module": ("import formulas", "formulas.f(p)"),
+    "module imported late": ("def f(p):\n from formulas import f\n return f(p)", "f(p)"),
+    "deque": ("import collections\nd = collections.deque([lambda p: EDIT])", "d[0](p)"),
+    "defaultdict": ("import collections\nd = collections.defaultdict(lambda: EDIT)", "d['k']"),
+    "kind of dict": ("class D(dict):\n def f(self): return EDIT\nd = D(k=1)", "d.f()"),
+    "named tuple": ("import typing\nclass A(typing.NamedTuple):\n k: int\n def f(_): return EDIT\na = A(1)", "a.f()"),
+    "dispatch": ("import functools\nf = functools.singledispatch(abs)\nf.register(object, lambda p: EDIT)", "f(p)"),
     "circle": ("FORMS = {'k': EDIT}\nFORMS['self'] = FORMS", "FORMS['k']"),
 }
 
@@ -43,6 +49,15 @@ def test_an_edit_changes_it_and_a_comment_does_not(tmp_path, monkeypatch, home):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     assert after(2) == after(2, "# a remark\n") != after(30)
+
+
+def test_a_formula_that_is_looked_up_by_its_name(tmp_path):
+    def after(edit):
+        text = f"import entrolens\nk = {edit}\n@entrolens.criterion('mine')\ndef mine(p): return globals()['k']"
+        (tmp_path / "mine.py").write_text(text)
+        return fingerprint(read_plugin(tmp_path / "mine.py")[0].user_criterion.function)
+
+    assert after(2) == after(2) != after(30)
 
 
 def test_libraries_are_not_followed_wherever_they_are_installed(monkeypatch):

@@ -1,13 +1,17 @@
 """A digest of a user's formula, which changes with anything that the formula reads."""
 
+import dis
 import hashlib
 import re
 import secrets
 import sys
 import sysconfig
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import islice
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, cast
@@ -23,6 +27,7 @@ _LIBRARIES = (
     "<frozen",
 )
 _MOST_PARTS = 200_000  # about a second's work. More is a library that was taken for the user's code.
+_BY_ANY_NAME = {"globals", "eval", "exec"}  # with these, a function may read whatever its file defines
 # What Python keeps in a class or a module about itself.
 _BOOKKEEPING = re.compile(
     r"__(?:doc|dict|weakref|module|firstlineno|builtins|spec|loader|file|cached|path)__|_abc_impl"
@@ -52,7 +57,11 @@ def _inside(thing: Any) -> Iterable[Any] | None:
     """What it is made of, or None if its repr says all."""
     match thing:
         case FunctionType() if _is_the_users(thing.__code__.co_filename):
-            named = [thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__]
+            names = _names(thing.__code__)
+            if not _BY_ANY_NAME.isdisjoint(names):
+                defined = (name for name, value in thing.__globals__.items() if not isinstance(value, ModuleType))
+                names += [name for name in defined if not _BOOKKEEPING.fullmatch(name)]
+            named = [thing.__globals__[name] for name in names if name in thing.__globals__]
             held = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *(thing.__closure__ or ())]
             return [*held, *named, *vars(thing).values()]
         case CellType():
@@ -60,7 +69,7 @@ def _inside(thing: Any) -> Iterable[Any] | None:
                 return [thing.cell_contents]
             return []
         case CodeType():
-            return [thing.co_code, *thing.co_names, *thing.co_consts]
+            return [thing.co_code, *thing.co_names, *thing.co_consts, *_imported(thing)]
         case MethodType():
             return [thing.__func__, thing.__self__]
         case partial():
@@ -69,10 +78,10 @@ def _inside(thing: Any) -> Iterable[Any] | None:
             return [thing.fget]
         case np.ndarray():
             return [thing.tolist()] if thing.dtype == object else [str(thing.dtype), thing.shape, thing.tobytes()]
-        case Mapping() if thing:
-            return [one for pair in thing.items() for one in pair]
-        case list() | tuple() if thing:
-            return [f"{type(thing).__name__} of {len(thing)}", *thing]
+        case Mapping() if thing or _beyond_its_items(thing):
+            return [*(one for pair in thing.items() for one in pair), *_beyond_its_items(thing)]
+        case list() | tuple() | deque() if thing:
+            return [f"{type(thing).__name__} of {len(thing)}", *thing, *_beyond_its_items(thing)]
         case set() | frozenset():
             return sorted(map(fingerprint, thing))  # their order differs from run to run
         case ModuleType():
@@ -80,13 +89,30 @@ def _inside(thing: Any) -> Iterable[Any] | None:
         case type():
             return [thing.__name__, *thing.__bases__, *_members(thing)] if _is_the_users_class(thing) else None
     if hasattr(type(thing), "__wrapped__") or "__wrapped__" in getattr(thing, "__dict__", ()):
-        return [cast(Any, thing).__wrapped__]
+        return [cast(Any, thing).__wrapped__, *filter(None, [getattr(thing, "registry", None)])]  # singledispatch's
     if isinstance(thing, FunctionType):  # a library's, which may hold one of the user's
         return [thing.__qualname__, *thing.__closure__] if thing.__closure__ else None
     if _is_the_users_class(type(thing)) or (getattr(thing, "__dict__", None) and not _belongs_to_a_library(thing)):
         slots = [getattr(thing, name, None) for kind in type(thing).__mro__ for name in vars(kind).get("__slots__", ())]
         return [type(thing), *_members(thing), *slots]
     return None
+
+
+def _beyond_its_items(container: Any) -> list[Any]:
+    """The user's own class of container, and a defaultdict's formula."""
+    own = [type(container), *_members(container)] if _is_the_users_class(type(container)) else []
+    return [*own, *filter(None, [getattr(container, "default_factory", None)])]
+
+
+def _imported(code: CodeType) -> list[ModuleType]:
+    """The user's modules that it imports only when it runs."""
+    found = []
+    for name in (one.argval for one in dis.get_instructions(code) if one.opname == "IMPORT_NAME"):
+        with suppress(Exception):  # the formula will fail with it, and name the cause
+            spec = find_spec(name.partition(".")[0])
+            if spec and spec.has_location and _is_the_users(spec.origin):
+                found.append(import_module(name))
+    return found
 
 
 def _belongs_to_a_library(thing: Any) -> bool:
