@@ -85,7 +85,7 @@ def test_recipe_command_and_python_give_the_same_result(tmp_path, monkeypatch, c
 def test_comments_a_last_comma_and_quoted_numbers_are_read(tmp_path):
     (tmp_path / "r.json").write_text(
         '// for scans\n{"version": "1", /* tuned,\n "by": eye */ "method": "tsallis", "q": "0,5", # lower is bolder\n'
-        '"dark": "true", "value_range": ["3", 200,], "pixel_size": "1 um",\n}'
+        '"dark": "true", "value_range": ["3", 200,], "pixel_size": "1 um",\n},\n'
     )
     expected = {"method": "tsallis", "q": 0.5, "dark": True, "value_range": (3, 200), "pixel_size": "1 um"}
     assert entrolens.read_recipe(tmp_path / "r.json") == expected

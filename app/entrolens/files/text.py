@@ -11,7 +11,7 @@ from entrolens.files.typed import typed_number
 _LARGEST = 1 << 22
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'  # each pattern matches strings too, so that they are skipped
 _COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)")
-_LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*+[]}}])")
+_LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*+(?:[]}}]|\Z))")
 # After a key, 0,5 can only be a number, since 5 is no key.
 _DECIMAL_COMMA = re.compile(rf"{_STRING}|(?<=:)[ \t]*+-?\d++,\d++")
 _MARKS = (
