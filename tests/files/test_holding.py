@@ -20,7 +20,14 @@ def animation(path, pages):
     first.save(path, save_all=True, append_images=others)
 
 
+def czi(path, pages):
+    with pytest.importorskip("pylibCZIrw.czi").create_czi(str(path)) as writer:
+        for z, page in enumerate(pages):
+            writer.write(page[..., None], plane={"Z": z})
+
+
 WRITERS = {
+    "czi": czi,
     "tif": lambda path, pages: tifffile.imwrite(path, pages, photometric="minisblack", compression="zlib"),
     "npy": np.save,
     "gif": animation,

@@ -1,5 +1,6 @@
 """CZI and LIF on files that are written here, and ND2, which nothing writes, on altered copies of public files."""
 
+import os
 import re
 import struct
 
@@ -9,8 +10,10 @@ import tifffile
 
 import entrolens
 from entrolens import ImageError, read_image
+from entrolens.files import reading
 from entrolens.files.reading import ImageFile
 from tests.files.opened import axes_of, pages_of, scale_of
+from tests.support import is_open
 
 STACK = np.random.default_rng(0).integers(0, 256, (6, 10, 12), np.uint8)
 
@@ -158,3 +161,21 @@ def test_nd2_that_declares_more_than_it_holds(time_lapse, tmp_path, name, value)
     (path := tmp_path / "a.nd2").write_bytes(time_lapse.read_bytes().replace(true, false))
     with pytest.raises(ImageError, match="cut short"):
         ImageFile(path)
+
+
+@pytest.mark.parametrize("kind", ["czi", "nd2"])
+def test_a_stack_is_open_only_while_something_holds_it(request, tmp_path, monkeypatch, kind):
+    path = czi(tmp_path, *({"plane": {"Z": z}} for z in range(4)))
+    if kind == "nd2":
+        (path := tmp_path / "a.nd2").write_bytes(request.getfixturevalue("time_lapse").read_bytes())
+    os.utime(path, (1e9, 1e9))
+    shown = ImageFile(path)
+    image = shown.read(1)
+    assert is_open(path)
+    shown.let_go()
+    assert not is_open(path)
+    walked = [read_image(path, page).pixels for page in range(3)]
+    assert np.array_equal(walked[1], image.pixels) and not is_open(path)
+    assert not entrolens.batch(path, tmp_path / "out", "otsu", pooled=True)[-1]["error"] and not is_open(path)
+    monkeypatch.setattr(reading, "OPEN_FILES_ARE_LOCKED", True)
+    assert len([read_image(path, page) for page in range(3)]) == 3 and not is_open(path)

@@ -302,7 +302,7 @@ def test_macos_is_left_no_menu_entry_to_move(user):
     assert moved == {"quit", "about"}
 
 
-@pytest.mark.parametrize("suffix", ["tif", "mrc"])
+@pytest.mark.parametrize("suffix", ["tif", "mrc", "czi"])
 def test_a_stack_is_let_go_of_once_another_image_is_shown(user, tmp_path, camera, suffix):
     pages = np.stack([camera[row : row + 60, :80] for row in range(0, 300, 60)])
     WRITERS[suffix](stack := tmp_path / f"stack.{suffix}", pages)

@@ -32,6 +32,7 @@ from entrolens.files.typed import StrPath, identity, typed_path
 
 _SIGNS_OF_A_CUT = re.compile("truncat|failed to read|not enough|EOF|unpack requires", re.IGNORECASE)
 _SETTLED = 50_000_000  # ns: a file written since could be written again with no change in its time
+_SHORT_STACK = 200  # pages, whose header any library decodes again in milliseconds
 _walk = threading.local()
 
 
@@ -206,7 +207,7 @@ def file_at(path: StrPath, page: int, as_pages: bool = False) -> ImageFile:
     file = kept.again() if walking and kept else ImageFile(path, as_pages)
     if isinstance(page, Integral) and page + 1 < file.pages:
         kept = file.again() if walking and abs(now - status.st_mtime_ns) > _SETTLED else None
-        if kept and (OPEN_FILES_ARE_LOCKED or kept.reopens_quickly):
+        if kept and (OPEN_FILES_ARE_LOCKED or kept.reopens_quickly or kept.pages <= _SHORT_STACK):
             kept.let_go()
         _walk.last = ((key, page + 1), kept)
     return file
