@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDi
 from entrolens.core.methods import REGISTRY
 from entrolens.gui.canvas.pictures import TINT
 from entrolens.gui.kit.images import pixels_of
+from entrolens.gui.kit.widgets import GAP
 from entrolens.gui.main import window as main_window
 from entrolens.gui.startup.application import settle
 from tests.gui.user import drawn, has_colour, rgb, shows
@@ -224,3 +225,27 @@ def test_the_batch_dialog_names_no_flag_and_forgets_the_last_run(user, tmp_path,
     assert (
         "Replace files" in dialog.message.text() and "--" not in dialog.message.text() and dialog.overwrite.isVisible()
     )
+
+
+def test_setting_t_by_hand_moves_no_control_from_under_the_pointer(user):
+    user.method("kapur")
+    bar = user.window.views.method_bar
+
+    def places():
+        return [(one.mapTo(bar, QPoint()), one.size()) for one in (bar.level, bar.play, bar.value)]
+
+    before = places()
+    assert not bar.automatic.isEnabled()
+    user.type(bar.value, "45")
+    assert bar.automatic.isEnabled() and places() == before
+
+
+def test_the_formula_keeps_clear_of_the_button_beside_it(user):
+    headline, inked = user.window.views.method_bar.headline, set()
+    for width in range(200, 300, 3):
+        headline.resize(width, headline.height())
+        pixels = pixels_of(headline.grab().toImage())
+        last = np.flatnonzero((pixels != pixels[0, 0]).any(axis=(0, 2)))[-1]
+        assert last < width - GAP // 2
+        inked.add(last)
+    assert len(inked) == 2  # the name alone, and with the formula

@@ -26,7 +26,7 @@ _FEWEST_DIGITS, _MOST_DIGITS = 4, 18  # that the field for t has room for
 
 
 class Headline(QWidget):
-    """The name, and the formula where it fits whole."""
+    """The name, and the formula where it fits whole and with room to spare."""
 
     def __init__(self, themes: Themes) -> None:
         super().__init__()
@@ -55,7 +55,7 @@ class Headline(QWidget):
             name = painter.fontMetrics().elidedText(self.name, Qt.TextElideMode.ElideRight, self.width())
             draw_rich(painter, 0, middle, escape(name), theme.hue(self.method))
             left = painter.fontMetrics().horizontalAdvance(name) + 1.5 * GAP
-            if left + rich_width(self.formula, self.font()) <= self.width():
+            if left + rich_width(self.formula, self.font()) + GAP <= self.width():
                 painter.setFont(self.font())
                 draw_rich(painter, left, middle, self.formula, theme.text)
 
@@ -81,6 +81,7 @@ class MethodBar(QWidget):
         self.parameter.name.setFont(bolder(self.font()))
         self.sliding = holding(row((self._parameter_part, 1), self._t, (self.level, 1), self.play, spacing=4))
         self._threshold_label = label("t", muted=True)
+        # The arrow stays when it is disabled. Appearing, it would push the box and Play from under the pointer.
         self._threshold_part = holding(row(self._threshold_label, self.value, self.automatic, spacing=4))
         self._heading = row((self.headline, 1), self.explain, spacing=2)
         self._lines = column(self._heading, row((self.sliding, 1), self._threshold_part), spacing=2)
@@ -113,7 +114,6 @@ class MethodBar(QWidget):
         self._threshold_label.setVisible(has_parameter)
         self._threshold_part.setVisible(has_one_plane)
         self.play.setVisible(has_parameter or has_one_plane)
-        self.automatic.setVisible(result.manual)
         self.value.show_values(result.thresholds)
         if not self.level.isSliderDown():
             with silenced(self.level):
