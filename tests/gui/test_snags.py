@@ -9,12 +9,14 @@ from PySide6.QtGui import QContextMenuEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
 
+from entrolens.core.masks.marks import OBJECT, Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.gui.canvas.pictures import TINT
 from entrolens.gui.kit.images import pixels_of
 from entrolens.gui.kit.widgets import GAP
 from entrolens.gui.main import window as main_window
 from entrolens.gui.startup.application import settle
+from entrolens.gui.state.values import FIRST_SETTINGS, Hints
 from tests.gui.user import drawn, has_colour, rgb, shows
 from tests.support import load, save
 
@@ -249,3 +251,24 @@ def test_the_formula_keeps_clear_of_the_button_beside_it(user):
         assert last < width - GAP // 2
         inked.add(last)
     assert len(inked) == 2  # the name alone, and with the formula
+
+
+def test_resetting_all_starts_afresh_on_the_image(user):
+    session, said = user.session, []
+    session.change(method="otsu", dark=True, min_size=10)
+    session.show(shuffled=True)
+    before = session.settings, session.image_hints
+    session.informed.connect(said.append)
+    user.command("reset")
+    assert (session.settings, session.image_hints, session.look.shuffled) == (FIRST_SETTINGS, Hints(), False)
+    assert not said  # naming some of the settings would suggest that the others were kept
+    user.command("reset")
+    user.command("undo")
+    assert (session.settings, session.image_hints) == before
+
+
+def test_resetting_all_keeps_the_marks(user, camera):
+    marks = Marks.none(camera.shape).painted(np.arange(9), OBJECT)
+    user.session.set_marks(marks)
+    user.command("reset")
+    assert user.session.marks is marks and user.session.image_hints.has_mask

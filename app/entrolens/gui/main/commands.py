@@ -29,7 +29,6 @@ from entrolens.gui.state.look import DISPLAYS, THEMES, TILE_STYLES
 from entrolens.gui.state.player import can_sweep
 from entrolens.gui.state.session import Session
 from entrolens.gui.state.tools import HINTS, SHAPES, Tool
-from entrolens.gui.state.values import FIRST_SETTINGS
 from entrolens.gui.views.view import final_pictures
 
 Keys = QKeySequence.StandardKey
@@ -235,7 +234,7 @@ def _edit(parts: Parts) -> Menu:
         ),
         _look(parts, "shuffled", "&Shuffle pixels", tip="The same histogram, another picture"),
         None,
-        Command("reset", "Reset all se&ttings", lambda: session.adopt(FIRST_SETTINGS, view=session.look.view)),
+        Command("reset", "Reset all se&ttings", session.reset_all),
         Command("cancel", "&Cancel the work in progress", session.cancel, "Ctrl+."),
     ])  # fmt: skip
 

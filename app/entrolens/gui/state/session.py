@@ -13,7 +13,7 @@ from entrolens.core.basics.memo import Memo
 from entrolens.core.masks.marks import Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.image import is_colour
-from entrolens.core.settings import Settings, Trait, having
+from entrolens.core.settings import DECLARED, Settings, Trait, having
 from entrolens.core.teaching.lab import SHAPE, Scene
 from entrolens.files.reading import ImageFile
 from entrolens.gui.kit.wording import dropped_text, kept_text
@@ -118,6 +118,13 @@ class Session(QObject):
             look = {"view": "explore"} | look
         settings = with_fusion(settings, settings.fuse or self.settings.fuse, settings.manual_rgb)
         self._set(settings, replace(self.look, **look), asked=having(Trait.SEARCHED))
+
+    def reset_all(self) -> None:
+        """Start afresh on this image. Its marks stay; without any, the mask is no longer one that the user chose."""
+        before = self.image_hints
+        hints = Hints(before.marks, has_mask=before.has_mask and bool(before.marks))
+        look = replace(self.look, shuffled=False)
+        self._set(FIRST_SETTINGS, look, hints=None if hints == before else hints, asked=DECLARED)
 
     def take(self, suggested: Settings) -> None:
         """Take a suggestion, as one step to undo, and explore it.
