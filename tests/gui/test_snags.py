@@ -272,3 +272,11 @@ def test_resetting_all_keeps_the_marks(user, camera):
     user.session.set_marks(marks)
     user.command("reset")
     assert user.session.marks is marks and user.session.image_hints.has_mask
+
+
+def test_a_button_is_not_left_lit_by_its_menu(user):
+    button = user.window.top_bar.samples
+    button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse)  # as the click that opens the menu leaves it
+    button.menu().popup(QPoint())
+    button.menu().hide()
+    assert not button.underMouse()

@@ -1,9 +1,10 @@
 """The window's actions and menus by name. A panel may ask for one before the commands have been attached."""
 
 from collections import defaultdict
+from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QCursor
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from entrolens.gui.kit.icons import set_icon
@@ -31,4 +32,12 @@ class Actions:
         made.setAccessibleName(text or tip)
         made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         made.setMenu(self.menus[name])
+        self.menus[name].aboutToHide.connect(partial(_end_hover, made))
         return made
+
+
+def _end_hover(button: QToolButton) -> None:
+    """Qt never tells a button that the pointer left it for its menu, so it would stay lit."""
+    if not button.rect().contains(button.mapFromGlobal(QCursor.pos())):
+        button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        button.update()
