@@ -280,3 +280,16 @@ def test_a_button_is_not_left_lit_by_its_menu(user):
     button.menu().popup(QPoint())
     button.menu().hide()
     assert not button.underMouse()
+
+
+def test_a_note_has_the_room_that_the_status_bar_can_spare(user):
+    user.session.change(local_entropy=9)
+    status = user.wait().window.status
+    QApplication.processEvents()
+    start = status.note.x()
+    assert status.rect().contains(status.share.geometry()) and status.share.x() > status.note.geometry().right()
+    assert 400 < status.fontMetrics().horizontalAdvance(status.note.text()) < status.note.width()
+    user.window.views.explore.picture.result.viewport.hovered.emit(5, 5)
+    QApplication.processEvents()
+    assert status.note.x() == start
+    assert 0 < status.fontMetrics().horizontalAdvance(status.pixel.text()) < status.pixel.width()

@@ -20,6 +20,7 @@ from entrolens.gui.state.tools import HINTS, Tool
 
 _PATIENCE = 200  # ms before work counts as long
 _MESSAGE_TIME = 6000  # ms
+_ANY_WIDTH = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
 class StatusBar(QStatusBar):
@@ -35,6 +36,7 @@ class StatusBar(QStatusBar):
         set_tip(self.all_notes, "Notes on this result")
         self.all_notes.clicked.connect(self._list_notes)
         self._task, self.progress = label(muted=True), QProgressBar(textVisible=False)
+        self._task.setContentsMargins(2 * GAP, 0, 0, 0)
         self.progress.setFixedWidth(140)
         self.cancel = button("Cancel", session.cancel, "Stop the work, and keep what is shown")
         self.cancel.setStyleSheet("padding: 0 8px")
@@ -42,8 +44,10 @@ class StatusBar(QStatusBar):
         self.setContentsMargins(GAP, 0, GAP, 0)
         # All are permanent, and a passing message takes the description's place: Qt would leave it no room.
         parts = (self.image, self.all_notes, self.note, self.pixel, self.share, self._task, self.progress, self.cancel)
-        for widget, stretch in zip(parts, (6, 0, 5, 4, 4, 0, 0, 0), strict=True):
+        # The count gets its least width, which holds its text. With no stretch at all it would lie off the window.
+        for widget, stretch in zip(parts, (30, 0, 25, 20, 1, 0, 0, 0), strict=True):
             self.addPermanentWidget(widget, stretch)
+        self._set_pixel("")
         self._timer = QTimer(self, interval=_PATIENCE)
         self._timer.timeout.connect(self._show_progress)
         self._show_progress()
@@ -130,20 +134,28 @@ class StatusBar(QStatusBar):
         passing = self.currentMessage() or ("" if tool is Tool.PAN else HINTS[tool])
         self.image.setText(passing or self._description)
         set_tip(self.image, passing or "\n\n".join(filter(None, (self._description, self._scale))))
-        self.all_notes.setVisible(bool(self.notes) and not passing)
-        self.note.setVisible(bool(self.notes) and not passing)
+        shows_notes = bool(self.notes) and not passing
+        self.all_notes.setVisible(shows_notes)
+        self.note.setVisible(shows_notes)
+        needed = self.fontMetrics().horizontalAdvance(self._description) + 2 * GAP
+        self.image.setMaximumWidth(needed if shows_notes else _ANY_WIDTH)
 
     def _show_pixel(self, x: int, y: int) -> None:
         analysis = self._session.analysis
         if analysis is None or not (
             0 <= y < analysis.source.image.pixels.shape[0] and 0 <= x < analysis.source.image.pixels.shape[1]
         ):
-            self.pixel.setText("")
+            self._set_pixel("")
             return
         text = ", ".join(map(value_text, analysis.source.image.pixels[y, x].reshape(-1).tolist()))
         if analysis.settings.prepares or is_colour(analysis.source.image):
             text += f" → {value_text(analysis.result.plane.pixels[y, x].item())}"
-        self.pixel.setText(f"({x}, {y})  {text}")
+        self._set_pixel(f"({x}, {y})  {text}")
+
+    def _set_pixel(self, text: str) -> None:
+        """While it is empty, the notes have its room."""
+        self.pixel.setText(text)
+        self.pixel.setVisible(bool(text))
 
 
 def _notes_of(analysis: Analysis) -> list[str]:
