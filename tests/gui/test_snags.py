@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QKeySequence
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
 
@@ -293,3 +293,13 @@ def test_a_note_has_the_room_that_the_status_bar_can_spare(user):
     QApplication.processEvents()
     assert status.note.x() == start
     assert 0 < status.fontMetrics().horizontalAdvance(status.pixel.text()) < status.pixel.width()
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_D, Qt.Key.Key_E])
+def test_no_field_keeps_a_menus_shortcut_to_itself(typist, key):
+    bar = typist.window.views.method_bar
+    for field in (bar.value, bar.parameter.box):
+        asking = QKeyEvent(QEvent.Type.ShortcutOverride, key, Qt.KeyboardModifier.ControlModifier)
+        asking.accept()  # as a text field does on X11, but not offscreen
+        field.event(asking)
+        assert not asking.isAccepted()

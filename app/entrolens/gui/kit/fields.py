@@ -10,11 +10,16 @@ from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit
 from entrolens.files.typed import typed_number
 from entrolens.gui.kit.widgets import silenced
 
+# On X11 a text field also takes these, for Delete and End.
+_MENU_KEYS = ("Ctrl+D", "Ctrl+E")
+
 
 def _is_for_the_window(event: QEvent, line: QLineEdit, is_typing: bool) -> bool:
     """Qt lets a text field claim undo and copy even when it has nothing to undo or to copy."""
     if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
         return False
+    if QKeySequence(event.keyCombination()).toString() in _MENU_KEYS:
+        return True
     keys = QKeySequence.StandardKey
     if (
         event.matches(keys.Undo)
