@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
 
@@ -13,6 +13,7 @@ from entrolens.core.masks.marks import OBJECT, Marks
 from entrolens.core.methods import REGISTRY
 from entrolens.gui.canvas.pictures import TINT
 from entrolens.gui.kit.images import pixels_of
+from entrolens.gui.kit.theme import LIGHT
 from entrolens.gui.kit.widgets import GAP
 from entrolens.gui.main import window as main_window
 from entrolens.gui.startup.application import settle
@@ -303,3 +304,17 @@ def test_no_field_keeps_a_menus_shortcut_to_itself(typist, key):
         asking.accept()  # as a text field does on X11, but not offscreen
         field.event(asking)
         assert not asking.isAccepted()
+
+
+def test_in_a_figure_no_sliver_of_an_image_lies_outside_its_frame(user):
+    user.session.change(manual=(255,))  # a black mask
+    canvas, scale = user.wait().window.views.explore.picture.result, 4
+    sheet = QImage(canvas.size() * scale, QImage.Format.Format_RGB32)
+    sheet.fill("white")
+    with QPainter(sheet) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(scale, scale)
+        canvas.draw(painter, scale)
+    middle = pixels_of(sheet)[round(canvas.area.center().y() * scale), :, :3]
+    left, *_, right = middle[(middle != 255).any(axis=1)][1:-1]  # the outermost may be blended
+    assert tuple(left) == tuple(right) == rgb(LIGHT.line)

@@ -132,7 +132,7 @@ class Canvas(QWidget):
         for _, layer in self._layers:
             painter.drawImage(grid.target, layer)
         painter.setPen(pen(DARK.line if backdrop else self._themes.now.line))
-        painter.drawRect(grid.target.intersected(self.area).adjusted(0, 0, -1, -1))
+        painter.drawRect(grid.target.intersected(self.area).adjusted(0.5, 0.5, -0.5, -0.5))  # the line's middle
         if self.viewport.pointed_out is not None:
             self._draw_box(painter, self.viewport.pointed_out)
         self.draw_over(painter)
