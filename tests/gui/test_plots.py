@@ -253,3 +253,9 @@ def test_a_plot_is_built_at_first_use_and_leaves_input_to_the_window(stacked, ca
     assert len(stacked.findChildren(Chart)) == 2
     assert stacked.childAt(stacked.criterion.geometry().center()) is stacked.criterion
     assert not stacked.criterion.acceptDrops()
+
+
+def test_a_level_curve_lies_at_best(stacked):
+    stacked.present(np.array([[100, 220]], np.uint8), ["otsu", "kapur"])
+    best = {name: height for height, name in stacked.criterion.y_names}["best"]
+    assert {dot.y for dot in stacked.criterion.optima} == {best}

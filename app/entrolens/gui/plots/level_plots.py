@@ -211,7 +211,9 @@ def _telling_range(result: Result) -> Range:
 
 def _rescaled(result: Result, span: Range) -> Floats:
     low, high = span
-    return (result.choice.curve.plotted - low) / (high - low or 1)
+    if low == high:  # every t is as good as the best
+        return result.choice.curve.plotted - low + (result.choice.method.picks == "max")
+    return (result.choice.curve.plotted - low) / (high - low)
 
 
 class ScorePlot(ThresholdPlot):
