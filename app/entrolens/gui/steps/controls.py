@@ -45,7 +45,7 @@ def control_for(name: str, session: Session) -> Control:
         case Number() as kind:
             control = _number(declared.label, kind, declared.default, declared.automatic, change)
         case Choice(options=options):
-            control = _drop_down(declared.label, ({} if declared.default else {None: "Off"}) | dict(options), change)
+            control = _drop_down(declared.label, ({} if declared.default else {None: "off"}) | dict(options), change)
         case Levels():
             control = _levels(declared.label, change)
         case Numbers(placeholder=placeholder):
