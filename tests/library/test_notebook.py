@@ -61,3 +61,22 @@ def test_objects_go_into_pandas():
     assert frame["area"].tolist() == [2, 1] and frame.to_dict("records") == objects.rows() == [objects[0], objects[-1]]
     with pytest.raises(KeyError, match="the columns are label, pixels"):
         objects["size"]
+
+
+def test_the_curve_has_a_peak_at_a_large_q(camera):
+    plot = pictures_in(entrolens.threshold(camera, "tsallis", q=8))[2]
+    at_the_top = (plot[:8, :, :3] == (0x2F, 0x7D, 0xE1)).all(axis=2).any(axis=0)
+    assert 0 < at_the_top.mean() < 0.3
+
+
+def test_several_classes_are_not_called_an_object(camera):
+    assert "mask: 4 classes" in entrolens.threshold(camera, thresholds=3)._repr_html_()
+
+
+def test_objects_show_their_first_rows():
+    def shown(count):
+        mask = np.tile([True, True, False], (1, count))
+        return entrolens.measure_objects(mask, mask * 7.25)._repr_html_()
+
+    assert [shown(count).count("<td>7.25</td>") for count in (1, 10, 11)] == [1, 10, 10]
+    assert "<th>area</th>" in shown(1) and "The first 10" in shown(11) and "The first" not in shown(10)

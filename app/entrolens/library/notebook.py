@@ -22,6 +22,7 @@ from entrolens.core.search.candidates import described
 from entrolens.core.search.suggesting import Suggestion, settings_of
 
 _LARGE, _SMALL = 260, 150  # a picture's width, in CSS pixels
+_MOST_ROWS = 10  # of a table
 _SHARPNESS = 2  # drawn pixels for each of those
 # Colours that read on a light page and on a dark one.
 _BARS, _CURVE, _THRESHOLD, _AXIS = (140, 150, 165, 150), "#2f7de1", "#e0620d", "#808891"
@@ -59,6 +60,17 @@ def of_suggestions(suggestions: Sequence[Suggestion], image: Image, valid: Any) 
     return _page(f"{len(cards)} suggestions, the likeliest first: mask, {_LEGEND}", cards)
 
 
+def of_table(title: str, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    def line(cells: Sequence[Any], tag: str) -> str:
+        texts = (f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    body = "".join(line(row, "td") for row in rows[:_MOST_ROWS])
+    table = f"<table><thead>{line(names, 'th')}</thead><tbody>{body}</tbody></table>"
+    rest = [f"The first {_MOST_ROWS} rows. pandas.DataFrame(objects) has them all."] * (len(rows) > _MOST_ROWS)
+    return _page(title, [table], rest)
+
+
 def _title(result: Result) -> str:
     return f"{result.choice.method.name}: {_found(result)}"
 
@@ -68,11 +80,13 @@ def _found(result: Result) -> str:
 
 
 def _share(result: Result | ColourResult) -> str:
+    if result.classes > 2:
+        return f"{result.classes} classes"
     return f"{result.share:.1%} object" + ("" if result.objects is None else f", {result.objects:,} objects")
 
 
 def _page(title: str, cards: Iterable[str], notes: Sequence[str] = ()) -> str:
-    row = f'<div style="display:flex;flex-wrap:wrap;gap:12px">{"".join(cards)}</div>'
+    row = f'<div style="display:flex;flex-wrap:wrap;gap:24px 12px">{"".join(cards)}</div>'
     return f"<div><p><b>{escape(title)}</b></p>{row}" + "".join(f"<p>{escape(note)}</p>" for note in notes) + "</div>"
 
 
@@ -123,10 +137,11 @@ def _plot(result: Result, width: int) -> PIL.Image.Image:
     edges = np.linspace(0, width - 1, len(counts) + 1)
     for index in np.flatnonzero(counts):
         draw.rectangle((edges[index], foot * (1 - counts[index] / counts.max()), edges[index + 1], foot), _BARS)
-    known = np.isfinite(result.curve)
+    curve = result.choice.curve.plotted  # as in the window, since Tsallis's own values are level at a large q
+    known = np.isfinite(curve)
     if known.any():
-        low, high = result.curve[known].min(), result.curve[known].max()
-        heights = (foot - _SHARPNESS) * (high - np.where(known, result.curve, low)) / (high - low or 1) + _SHARPNESS
+        low, high = curve[known].min(), curve[known].max()
+        heights = (foot - _SHARPNESS) * (high - np.where(known, curve, low)) / (high - low or 1) + _SHARPNESS
         for run in np.split(np.flatnonzero(known), np.flatnonzero(np.diff(np.flatnonzero(known)) > 1) + 1):
             draw.line(list(zip(edges[1:-1][run], heights[run], strict=True)), _CURVE, 2 * _SHARPNESS, "curve")
     for threshold in result.thresholds if len(splits) else ():

@@ -1,5 +1,7 @@
 """Measuring the objects of a mask."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 import operator
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -31,7 +33,8 @@ class Objects:
     """The measured objects of a mask: a table with a row for each.
 
     `measure_objects` makes it. Iterating gives each row as a dict, so ``pandas.DataFrame(objects)`` works.
-    ``objects["area"]`` is a column, and ``objects[0]`` a row. docs/files.md defines the columns.
+    ``objects["area"]`` is a column, and ``objects[0]`` a row. docs/files.md defines the columns. In a notebook it
+    shows its first rows.
 
     Examples
     --------
@@ -55,6 +58,11 @@ class Objects:
             ("areas", "pixels", "²") if isinstance(table, ObjectTable) else ("volumes", "voxels", "³")
         )
         return f"Objects({len(self):,}, with {size} in {counted if table.unit == 'px' else table.unit + power})"
+
+    def _repr_html_(self) -> str:
+        from entrolens.library import notebook
+
+        return notebook.of_table(repr(self), *self._cells)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return iter(self.rows())
