@@ -85,3 +85,8 @@ def test_only_what_is_documented_looks_public():
     names = {name for thing in things for name in dir(thing) if name[0] != "_"}
     assert [name for name in names if f"`.{name}" not in manual] == []
     assert set(dir(entrolens)) == {*entrolens.__all__, "__version__"}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_help_begins_with_a_signature_that_can_be_read(name):
+    assert "numpy._typing" not in str(inspect.signature(CALLS[name]))

@@ -1,5 +1,7 @@
 """One method on many files."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any, Literal, Unpack

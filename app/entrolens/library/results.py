@@ -1,5 +1,7 @@
 """What the thresholding calls return. Each holds the core's result, and shows only what is promised."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from typing import Any
 
 import numpy as np

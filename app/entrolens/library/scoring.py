@@ -1,5 +1,7 @@
 """How good a result is."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Finding good settings: for one image without a truth, or for a kind of image from a few true masks."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Thresholding an image, by one method or by all."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, Unpack, cast

@@ -1,5 +1,7 @@
 """The window, from a script or from IPython."""
 
+from __future__ import annotations  # so that help() shows a type by its short name
+
 from typing import Any, Unpack
 
 from entrolens.core.pixels.image import as_image, is_colour
