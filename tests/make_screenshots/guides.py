@@ -78,6 +78,7 @@ def batch_dialog(window):
     window.show_batch()
     window.batch.images.line.setText("scans")
     window.batch.output.line.setText("cleaned")
+    window.batch.objects.setChecked(False)
     return window.batch
 
 
