@@ -27,7 +27,7 @@ class Origin:
     same_volume: Callable[[], Sequence[int]] = _only_page  # its slices, in order: the pages of its channel and time
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Image:
     """One page of an image file, as `read_image` gives it. ``np.asarray(image)`` gives its pixels.
 
@@ -48,16 +48,21 @@ class Image:
     --------
     >>> np.save("gap.npy", [[0.5, np.nan]])
     >>> image = entrolens.read_image("gap.npy")
+    >>> image
+    Image(shape=(1, 2), dtype=float64, page=0, pages=1)
     >>> np.asarray(image), image.valid
     (array([[0.5, nan]]), array([[ True, False]]))
     """
 
-    pixels: Array = field(repr=False)
+    pixels: Array
     notes: tuple[str, ...] = ()
     page: int = 0
     pages: int = 1
-    _valid: Bools | None = field(default=None, repr=False)
-    _origin: Origin = field(default=Origin(), repr=False)
+    _valid: Bools | None = None
+    _origin: Origin = field(default_factory=Origin)
+
+    def __repr__(self) -> str:
+        return f"Image(shape={self.pixels.shape}, dtype={self.pixels.dtype}, page={self.page}, pages={self.pages})"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.pixels, dtype, copy=copy)
