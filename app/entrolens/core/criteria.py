@@ -86,7 +86,7 @@ def criterion(id: str, name: str | None = None, *, parameter: Any = None) -> Cal
         plugin, found = _loading.get() or (None, None)
         written = _user_criterion(function, dial, plugin)
         method = Method(
-            id, shown, "Your own", f"Σ {id}", f"your own, from {Path(written.file).name}", partial(_curve, written),
+            id, shown, "Your own", "Σ f", f"your own, from {Path(written.file).name}", partial(_curve, written),
             parameter=dial, most_levels=_MOST_LEVELS, class_score=written.of_intervals, user_criterion=written,
         )  # fmt: skip
         if found is None:
