@@ -68,7 +68,7 @@ def test_the_check_names_what_a_program_lacks():
 
 def test_the_licences_are_those_of_what_went_in(tmp_path):
     write_licences(folder := tmp_path / "licences", [Path(tifffile.__file__)])
-    assert "Gohlke" in next(folder.glob("tifffile/**/LICENSE*")).read_text(encoding="utf-8")
+    assert "Gohlke" in next(folder.glob("tifffile/**/LICENSE")).read_text(encoding="utf-8")
     assert "LESSER" in (folder / "LGPL-3.0.txt").read_text(encoding="utf-8") and not (folder / "numpy").exists()
 
 
