@@ -17,6 +17,7 @@ from tests.benchmarks.truth_sets import f_measure, truth_sets
 
 SHAPE = (2400, 3200)
 ZOOMS = {"mirrored": 1, "enlarged three times, then mirrored": 3}
+IN_THE_MANUAL = ("sirst", "drive", "worms")  # the sets whose loss it explains
 
 
 def made_large(array, zoom, order):
@@ -43,5 +44,11 @@ def main():
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         found = [pool.map(on_image, examples) for examples in sets.values()]
         means = np.array([np.mean(list(images), axis=0) for images in found])
-    rows = [[name, *own.round(1)] for name, own in zip([*sets, "mean"], [*means, means.mean(axis=0)], strict=True)]
-    return {"large": table(["set", *ZOOMS], rows)}
+    return tables(dict(zip(sets, means, strict=True)))
+
+
+def tables(means):
+    print(table(["set", *ZOOMS], [[name, *own.round(1)] for name, own in means.items()]))
+    shown = {f"all {len(means)}": np.mean(list(means.values()), axis=0)} | {name: means[name] for name in IN_THE_MANUAL}
+    rows = [[zoom, *(own[index].round(1) for own in shown.values())] for index, zoom in enumerate(ZOOMS)]
+    return {"large": table(["mean F, %", *shown], rows)}
