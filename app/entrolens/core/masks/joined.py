@@ -75,14 +75,18 @@ class VolumeTable:
             columns[name] = columns[name] * self.calibration.width**power
         if self.calibration is UNCALIBRATED:
             columns["volume"] = columns["voxels"]
-        if self.joined.has_several_regions and self.joined.by_region:
-            columns["region"] = self.joined.by_region.homes
+        if self._by_region:
+            columns["region"] = self._by_region.homes
         return columns
 
     @property
     def region_rows(self) -> list[dict[str, Any]]:
         """A row for each region, if there are several."""
-        return self.joined.by_region.rows() if self.joined.has_several_regions and self.joined.by_region else []
+        return self._by_region.rows() if self._by_region else []
+
+    @property
+    def _by_region(self) -> RegionCounts | None:
+        return self.joined.by_region if self.joined.has_several_regions else None
 
     def label_at(self, x: int, y: int) -> int:
         return label_at(self.section.objects, self.section.labels, x, y)
