@@ -24,10 +24,10 @@ _GRIDS = (
     5514, 6350, 6933, 21781, 27700, 28992, 29903, 31287, 31370,
 )  # fmt: skip
 _MERCATOR = (3857, 3395, 3785, 3832)
-_PROJECTION, _MERCATORS = 3075, 7  # the key of a system that has no code, and its value for Mercator's
-_WEB_MERCATOR = re.compile("(web|pseudo|world).mercator|mercator.auxiliary|popular.visuali", re.IGNORECASE)
+_PROJECTION, _MERCATOR_PROJECTION = 3075, 7  # a system without an EPSG code names its projection under this key
+_MERCATOR_NAMES = re.compile("(web|pseudo|world).mercator|mercator.auxiliary|popular.visuali", re.IGNORECASE)
 _EARTH = 6_378_137  # m, at the equator
-_MOST_STRETCH = 1.01
+_MOST_STRETCH = 1.01  # of the map's metres over the ground's, which Mercator's reaches at 8° of latitude
 _MOST_SHEAR = 1e-3  # the cosine between a pixel's sides
 
 
@@ -47,10 +47,9 @@ def map_scale(tags: dict[int, Any]) -> Calibration | None:
     system = keys.get(_SYSTEM, 0)
     if keys.get(_MODEL) == _GEOGRAPHIC or (_MODEL not in keys and _GEOGRAPHIC_SYSTEM in keys and not system):
         return Calibration.unknown("the map is in degrees, which are no length")
-    is_named = _WEB_MERCATOR.search(str(tags.get(_TEXTS)))
-    if (system in _MERCATOR or keys.get(_PROJECTION) == _MERCATORS or is_named) and abs(north) > _EARTH * math.acosh(
-        _MOST_STRETCH
-    ):
+    is_named_mercator = _MERCATOR_NAMES.search(str(tags.get(_TEXTS)))
+    is_mercator = system in _MERCATOR or keys.get(_PROJECTION) == _MERCATOR_PROJECTION or is_named_mercator
+    if is_mercator and abs(north) > _EARTH * math.acosh(_MOST_STRETCH):
         return Calibration.unknown("the map is Mercator's, whose metres are not those on the ground")
     is_metric = system in _GRIDS + _MERCATOR or any(first <= system <= last for first, last in _ZONES)
     unit = _UNITS.get(int(keys[_UNIT])) if _UNIT in keys else "m" * is_metric
