@@ -1,7 +1,7 @@
 """The status bar: the image or a hint, notes on the result, the pixel under the cursor, the count, and progress."""
 
 from PySide6.QtCore import QPoint, QTimer
-from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolTip
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolTip, QWidget
 
 from entrolens.core.basics.arrays import size_text
 from entrolens.core.histograms.levels import value_text
@@ -44,9 +44,10 @@ class StatusBar(QStatusBar):
         self.setContentsMargins(GAP, 0, GAP, 0)
         # All are permanent, and a passing message takes the description's place: Qt would leave it no room.
         parts = (self.image, self.all_notes, self.note, self.pixel, self.share, self._task, self.progress, self.cancel)
-        # The count gets its least width, which holds its text. With no stretch at all it would lie off the window.
-        for widget, stretch in zip(parts, (30, 0, 25, 20, 1, 0, 0, 0), strict=True):
-            self.addPermanentWidget(widget, stretch)
+        # Shares of the spare width. The count needs none, but with 0 Qt would lay it outside the window.
+        stretches: dict[QWidget, int] = {self.image: 30, self.note: 25, self.pixel: 20, self.share: 1}
+        for widget in parts:
+            self.addPermanentWidget(widget, stretches.get(widget, 0))
         self._set_pixel("")
         self._timer = QTimer(self, interval=_PATIENCE)
         self._timer.timeout.connect(self._show_progress)
