@@ -13,6 +13,7 @@ import PIL.ImageDraw
 from entrolens.core.basics.arrays import Array
 from entrolens.core.histograms.levels import exact_text
 from entrolens.core.masks.fusion import ColourResult, palette, picture
+from entrolens.core.masks.objects import plane_of
 from entrolens.core.masks.result import Result
 from entrolens.core.pipeline import Pipeline
 from entrolens.core.pixels.channels import RGB
@@ -26,7 +27,7 @@ _MOST_ROWS = 10  # of a table
 _SHARPNESS = 2  # drawn pixels for each of those
 # Colours that read on a light page and on a dark one.
 _BARS, _CURVE, _THRESHOLD, _AXIS = (140, 150, 165, 150), "#2f7de1", "#e0620d", "#808891"
-_FRAME = "outline:1px solid #8886"  # or a white mask would have no end on a white page
+_FRAME = "outline:1px solid #8886"  # shows a white mask's edge on a white page
 _LEGEND = "histogram (grey), criterion (blue), threshold (orange)"
 
 
@@ -122,7 +123,7 @@ def _plane(result: Result) -> PIL.Image.Image:
 
 
 def _mask(result: Result | ColourResult, width: int) -> PIL.Image.Image:
-    rows, columns = _places((result.plane if isinstance(result, Result) else result.grey).pixels.shape, width)
+    rows, columns = _places(plane_of(result).pixels.shape, width)
     if result.classes > 2 or result.touch_ups:
         return PIL.Image.fromarray(picture(result)[np.ix_(rows, columns)])
     return PIL.Image.fromarray(palette(2)[result.untouched(rows, columns).astype(int), 0])
