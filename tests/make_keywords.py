@@ -39,7 +39,9 @@ def entry(name):
         kind = DECLARED[name].kind
         annotation = literal(kind) if isinstance(kind, Choice) else kind.type_name
         annotation += " | None" * (DECLARED[name].default is None)
-    meaning = textwrap.fill(f'"""{meaning_of(name)}"""', 120, initial_indent="    ", subsequent_indent="    ")
+    meaning = textwrap.fill(
+        f'"""{meaning_of(name)}"""', 120, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False
+    )
     return f"    {name}: {annotation}\n{meaning}\n"
 
 

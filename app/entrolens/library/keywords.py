@@ -108,5 +108,5 @@ class ColourKeywords(_OneMethod, total=False):
 
 class AllKeywords(GreyKeywords, ColourKeywords, total=False):
     fuse: Literal["or", "majority", "and", "codeword", "three-level"] | None
-    """Threshold red, green and blue one by one, and join the three masks. One of or, majority, and, codeword, three-
-    level."""
+    """Threshold red, green and blue one by one, and join the three masks. One of or, majority, and, codeword,
+    three-level."""
