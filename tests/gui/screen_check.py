@@ -7,11 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from entrolens.gui.canvas.pictures import TINT
-from tests.gui.user import drawn, pixels_of, rgb
+from tests.gui.user import FRAME, drawn, pixels_of, rgb
 
 # Qt stretches an enlarged picture to whole pixels of the screen, which moves an edge inside it by less than one.
 EDGE_SHIFTS = (-1, 0, 1)
-FRAME = 3  # pixels of the screen, which hold the line around the image
 
 
 def wrongly_drawn(canvas, colours, borders=None):

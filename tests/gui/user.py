@@ -10,6 +10,7 @@ from entrolens.core.settings import DECLARED, Stage
 from entrolens.gui.startup.application import settle
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+FRAME = 3  # pixels of the screen, which hold the line around an image
 
 
 def pixels_of(widget):
@@ -23,7 +24,7 @@ def drawn(canvas, array):
     seen, scale = placed.intersected(canvas.area), placed.width() / canvas.viewport.width
 
     def along(start, end, origin):
-        on_screen = np.arange(int(start) + 3, int(end) - 3)
+        on_screen = np.arange(int(start) + FRAME, int(end) - FRAME)
         place = (on_screen + 0.5 - origin) / scale
         clear = np.abs(place - np.rint(place)) * scale > (0.51 if scale > 1.5 else 1e-3)  # of a pixel's edge
         return on_screen[clear], place[clear].astype(int)
