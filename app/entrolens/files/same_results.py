@@ -16,7 +16,7 @@ from entrolens.files.formats.scale import MISUNDERSTOOD
 from entrolens.files.reading import ImageError, ImageFile
 
 _ROUNDING = 1e-4  # of a pixel's side, as tags and tables hold it
-_DPI_ROUNDING = 0.1  # of whole pixels a metre, which were once read to a tenth of a dpi
+_DPI_ROUNDING = 0.1  # PNG stores whole pixels a metre, which earlier releases rounded to a tenth of a dpi
 
 
 def hold_the_same(new: Path, old: Path) -> bool:

@@ -61,7 +61,7 @@ def fidelity(result: Result) -> Fidelity:
     Returns
     -------
     Fidelity
-        With `psnr`, in dB, and `ssim`. Both are NaN without a threshold, and `ssim` is in an image under 11 × 11.
+        With `psnr`, in dB, and `ssim`. Both are NaN without a threshold. `ssim` needs at least 11 × 11 pixels.
 
     References
     ----------

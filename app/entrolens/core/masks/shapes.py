@@ -41,9 +41,9 @@ def _part_of(spans: Spans, start: int, stop: int) -> Spans:
 
 
 def _summed(count: int, spans: Spans, terms: Callable[[Spans], list[Array]], columns: int, ahead: int = 0) -> Floats:
-    """Each object's sums of the `terms` of its runs. These come in groups, since one object can have millions.
+    """For each object, the sums of `terms` over its runs. One object can have millions, so runs are taken in groups.
 
-    `terms` also gets the `ahead` runs that follow a group.
+    A term that looks at later runs asks for `ahead` more than the group. Those are not added.
     """
 
     def sums_in(group: slice) -> tuple[int, Floats]:
@@ -65,7 +65,7 @@ def _firsts(ascending: Array) -> Array:
 
 def _perimeter(objects: Labelled, spans: Spans, width: float, height: float) -> Floats:
     """Crofton's formula, from how often the rows, the columns and both diagonals enter an object."""
-    two_rows = objects.shape[1] + 1  # the most runs that an object can have in them
+    two_rows = objects.shape[1] + 1  # the most runs that an object can have in a row and the next
     across, down, slanting = _summed(objects.count, spans, _entries, 3, ahead=two_rows)
     # Each direction counts by its lines' spacing, and by the angles that are nearer to it than to the others.
     diagonal = np.arctan2(height, width)

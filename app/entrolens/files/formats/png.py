@@ -21,7 +21,7 @@ from entrolens.files.formats.stack import CUT_SHORT, Page, Stack, Unreadable, ch
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _INDEXED = 3
 _LONGEST_TEXT = 1 << 17  # bytes that are unpacked: an EXIF block in hexadecimal
-_MOST_TEXTS = 200
+_MOST_TEXTS = 200  # so that a file of countless packed texts still opens at once
 _Chunks = list[tuple[bytes, memoryview]]
 
 

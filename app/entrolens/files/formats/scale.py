@@ -22,7 +22,8 @@ _SCANNER = re.compile(
     r"|aficio|silverfast|\bmfp\b|\bfax|\bdr-\w|\bm[fgpx]\d+|\bi\d{3,4}\b",
     re.IGNORECASE,
 )
-_CAMERA = re.compile("iphone|ipad|photosmart|photopc|adobe scan", re.IGNORECASE)  # though a scanner's word is there too
+# These take photographs, even where their tags also match _SCANNER.
+_CAMERA = re.compile("iphone|ipad|photosmart|photopc|adobe scan", re.IGNORECASE)
 _DRAWING = re.compile("matplotlib|matlab|gnuplot|inkscape|screenshot", re.IGNORECASE)
 _FINEST_SCAN = 5000  # dpi. Finer ones are a microscope's calibration, and no device's default.
 _LEAST_SCAN = 50  # dpi

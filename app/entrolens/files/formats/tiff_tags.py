@@ -31,7 +31,7 @@ from entrolens.files.formats.tiff_map import MAP_TAGS, map_scale
 from entrolens.files.formats.tiff_ome import Ome
 
 _GDAL_ITEMS, _NO_DATA = 42112, 42113
-_DPI_ROUNDING = 0.03  # where it went through whole pixels a metre
+_DPI_ROUNDING = 0.03  # a dpi that was stored as whole pixels a metre is off by up to this
 
 
 class FileTags:
