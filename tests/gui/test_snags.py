@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QPainter, QStatusTipEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QFileDialog, QSlider
 
@@ -17,6 +17,7 @@ from entrolens.gui.kit.theme import LIGHT
 from entrolens.gui.kit.widgets import GAP
 from entrolens.gui.main import window as main_window
 from entrolens.gui.startup.application import settle
+from entrolens.gui.state.tools import HINTS, Tool
 from entrolens.gui.state.values import FIRST_SETTINGS, Hints
 from tests.gui.user import drawn, has_colour, rgb, shows
 from tests.support import load, save
@@ -318,3 +319,14 @@ def test_in_a_figure_no_sliver_of_an_image_lies_outside_its_frame(user):
     middle = pixels_of(sheet)[round(canvas.area.center().y() * scale), :, :3]
     left, *_, right = middle[(middle != 255).any(axis=1)][1:-1]  # the outermost may be blended
     assert tuple(left) == tuple(right) == rgb(LIGHT.line)
+
+
+@pytest.mark.parametrize(("tool", "stays"), [(Tool.PAN, True), (Tool.BACKGROUND, False)])
+def test_a_note_stays_beside_a_short_hint_and_makes_room_for_a_long_one(user, tool, stays):
+    user.session.change(local_entropy=9)
+    status, canvas = user.wait().window.status, user.window.views.explore.picture.result
+    QApplication.sendEvent(canvas, QStatusTipEvent(HINTS[tool]))  # as when the pointer enters
+    canvas.viewport.hovered.emit(5, 5)
+    QApplication.processEvents()
+    assert status.image.text() == HINTS[tool] and status.note.isVisible() == stays
+    assert status.fontMetrics().horizontalAdvance(HINTS[tool]) < status.image.width()

@@ -20,6 +20,7 @@ from entrolens.gui.state.tools import HINTS, Tool
 
 _PATIENCE = 200  # ms before work counts as long
 _MESSAGE_TIME = 6000  # ms
+_SHORT_MESSAGE = 0.3  # of the bar's width, which a hint can have beside the notes. A longer one takes their room too.
 _ANY_WIDTH = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
@@ -135,11 +136,13 @@ class StatusBar(QStatusBar):
         passing = self.currentMessage() or ("" if tool is Tool.PAN else HINTS[tool])
         self.image.setText(passing or self._description)
         set_tip(self.image, passing or "\n\n".join(filter(None, (self._description, self._scale))))
-        shows_notes = bool(self.notes) and not passing
+        message_width, description_width = (
+            self.fontMetrics().horizontalAdvance(text) + 2 * GAP for text in (passing, self._description)
+        )
+        shows_notes = bool(self.notes) and message_width <= _SHORT_MESSAGE * self.width()
         self.all_notes.setVisible(shows_notes)
         self.note.setVisible(shows_notes)
-        needed = self.fontMetrics().horizontalAdvance(self._description) + 2 * GAP
-        self.image.setMaximumWidth(needed if shows_notes else _ANY_WIDTH)
+        self.image.setMaximumWidth(max(message_width, description_width) if shows_notes else _ANY_WIDTH)
 
     def _show_pixel(self, x: int, y: int) -> None:
         analysis = self._session.analysis
