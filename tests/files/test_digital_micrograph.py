@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,8 @@ from entrolens import ImageError, read_image
 from entrolens.core.pixels.image import origin_of
 from tests.files.test_extra_formats import STACK, described
 
-parser = pytest.importorskip("nionswift_plugin.DM_IO.parse_dm3")
+pytest.importorskip("nionswift_plugin")
+parser = import_module("nionswift_plugin.DM_IO.parse_dm3")  # a release that moves it must fail, not be skipped
 
 
 def written(path, values, scales, version=3, kind=10):
