@@ -27,6 +27,7 @@ class Format:
     suffixes: str
     decoder: str  # module.function, imported when it is first needed to keep the start quick
     library: str = ""  # from the `formats` extra
+    exception: str = ""  # where the extra leaves that library out, and what to do there
 
     @cached_property
     def lack(self) -> str:
@@ -35,7 +36,8 @@ class Format:
                 return ""
         if getattr(sys, "frozen", False):  # the built program, which has no pip
             return f"this copy of Entrolens was built without the reader for {self.name} files; {_EXPORT}"
-        return f'{self.name} files need the extra `formats`; in Entrolens\'s folder, run: pip install ".[formats]"'
+        need = f"{self.name} files need the extra `formats`" + (f" ({self.exception})" if self.exception else "")
+        return f'{need}; in Entrolens\'s folder, run: pip install ".[formats]"'
 
     def opener(self) -> Callable[[BinaryIO], Stack]:
         if self.lack:
@@ -64,7 +66,14 @@ FORMATS = (
     Format("AVIF", rb"....ftyp(....){0,8}avi[fs]", ".avif", "pillow.open_avif"),
     Format("HEIC", rb"....ftyp(hei[cxms]|hev[cx]|m[is]f1)", ".heic .heif .hif", "heic.open_heic", "pi_heif"),
     Format("ND2", rb"\xda\xce\xbe\n", ".nd2", "nd2.open_nd2", "nd2"),
-    Format("CZI", rb"ZISRAWFILE", ".czi", "czi.open_czi", "pylibCZIrw"),
+    Format(
+        "CZI",
+        rb"ZISRAWFILE",
+        ".czi",
+        "czi.open_czi",
+        "pylibCZIrw",
+        "on an Intel Mac, or from Python 3.14, also `pip install pylibCZIrw`, which may need CMake and a compiler",
+    ),
     Format("LIF", rb"p\0\0\0....\*", ".lif", "lif.open_lif", "liffile"),
     Format("FITS", rb"SIMPLE  =", ".fits .fit .fts .fz", "fits.open_fits", "astropy"),
     Format("MRC", rb".{208}MAP[ \0]", ".mrc .mrcs .map .rec", "mrc.open_mrc", "mrcfile"),
