@@ -79,7 +79,9 @@ def _inside(thing: Any) -> Iterable[Any] | None:
         case np.ndarray():
             return [thing.tolist()] if thing.dtype == object else [str(thing.dtype), thing.shape, thing.tobytes()]
         case Mapping() if thing or _beyond_its_items(thing):
-            return [*(one for pair in thing.items() for one in pair), *_beyond_its_items(thing)]
+            # From Python 3.14 a class's annotations hold its namespace, and so its line number.
+            pairs = (pair for pair in thing.items() if pair[0] != "__firstlineno__")
+            return [*(one for pair in pairs for one in pair), *_beyond_its_items(thing)]
         case list() | tuple() | deque() if thing:
             return [f"{type(thing).__name__} of {len(thing)}", *thing, *_beyond_its_items(thing)]
         case set() | frozenset():
