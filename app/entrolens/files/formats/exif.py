@@ -13,15 +13,18 @@ from entrolens.files.formats.scale import (
     FILE_SOURCE,
     MAKE,
     MODEL,
+    RESOLUTION_UNIT,
     RESOLUTION_UNITS,
     SOFTWARE,
+    X_RESOLUTION,
+    Y_RESOLUTION,
     of_dpi,
     unless_a_cameras,
 )
 from entrolens.files.formats.stack import Page
 
 DAMAGED = "Its EXIF block is damaged, so it may not stand upright."
-_ORIENTATION, _ACROSS, _DOWN, _UNIT, _EXIF = 274, 282, 283, 296, 34665
+_ORIENTATION, _EXIF = 274, 34665
 _IN_XMP = {MAKE: "tiff:Make", MODEL: "tiff:Model", EXPOSURE[0]: "exif:(?:ExposureTime|FNumber|FocalLength)"}
 _IN_TEXTS = {"Make": MAKE, "Model": MODEL, "Software": SOFTWARE, "ExposureTime": EXPOSURE[0]}
 
@@ -34,8 +37,9 @@ def with_exif(page: Page, block: bytes | None, xmp: bytes | None = None) -> Page
             _read_into(tags, block.removeprefix(b"Exif\0\0"))
     except (struct.error, KeyError):
         page = replace(page, notes=(*page.notes, DAMAGED))
-    if not resolution.is_measured and _ACROSS in tags:
-        resolution = of_dpi(tags[_ACROSS], tags.get(_DOWN), RESOLUTION_UNITS.get(tags.get(_UNIT, 2), ""))
+    if not resolution.is_measured and X_RESOLUTION in tags:
+        unit = RESOLUTION_UNITS.get(tags.get(RESOLUTION_UNIT, 2), "")
+        resolution = of_dpi(tags[X_RESOLUTION], tags.get(Y_RESOLUTION), unit)
     resolution = unless_a_cameras(resolution, tags)
     if resolution.is_measured and DAMAGED in page.notes:
         resolution = Calibration.unknown("the file's dpi may be a camera's, which is no scale")
@@ -73,9 +77,9 @@ def _read_into(tags: dict[int, Any], block: bytes, start: int | None = None) -> 
             tags[code] = field
         elif not is_first:
             continue
-        elif code in (_ORIENTATION, _UNIT):
+        elif code in (_ORIENTATION, RESOLUTION_UNIT):
             (tags[code],) = struct.unpack_from(order + {1: "B", 3: "H", 4: "I", 8: "h", 9: "i"}[kind], field)
-        elif code in (_ACROSS, _DOWN) and kind == 5:
+        elif code in (X_RESOLUTION, Y_RESOLUTION) and kind == 5:
             tags[code] = struct.unpack_from(f"{order}II", block, offset)
         elif code in (MAKE, MODEL, SOFTWARE):
             tags[code] = (field[:length] if length <= 4 else block[offset : offset + length]).decode("latin-1")

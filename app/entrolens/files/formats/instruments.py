@@ -14,11 +14,17 @@ from entrolens.core.pixels.units import converted, seconds_in
 from entrolens.files.formats.companions import Companions
 from entrolens.files.formats.data_bar import without_bar
 from entrolens.files.formats.instrument_texts import InstrumentTexts
-from entrolens.files.formats.scale import MISUNDERSTOOD, RESOLUTION_UNITS, scale_of
+from entrolens.files.formats.scale import (
+    MISUNDERSTOOD,
+    RESOLUTION_UNIT,
+    RESOLUTION_UNITS,
+    X_RESOLUTION,
+    Y_RESOLUTION,
+    scale_of,
+)
 from entrolens.files.formats.stack import Page, Stack
 
 _SIS, _SIS_TEXT = 33560, 33471
-_ACROSS, _DOWN, _RESOLUTION_UNIT = 282, 283, 296
 _DM_UNITS, _DM_SIZES = (65003, 65004, 65005), (65009, 65010, 65011)  # of x, y and z
 _ZEISS_WIDTH = 1024  # that its Pixel Size is for, whatever was stored
 _NM_A_MICROMETRE = 1000
@@ -131,8 +137,8 @@ class InstrumentTags:
             return Calibration.unknown("JEOL's tags say that it is a diffraction pattern")
         if not times or _element(text, "EosMode") not in ("eosTEM", ""):
             return Calibration.unknown("JEOL's tags give a pixel's size only for a TEM image with its magnification")
-        across, down = (positive(tags.value(code)) for code in (_ACROSS, _DOWN))
-        unit = RESOLUTION_UNITS.get(tags.value(_RESOLUTION_UNIT, 2), "")
+        across, down = (positive(tags.value(code)) for code in (X_RESOLUTION, Y_RESOLUTION))
+        unit = RESOLUTION_UNITS.get(tags.value(RESOLUTION_UNIT, 2), "")
         width, height = (converted(one and 1 / (one * times), unit, "m") for one in (across, down))
         return _stated(width, height, "m", "JEOL's tags")
 

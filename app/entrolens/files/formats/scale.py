@@ -13,6 +13,7 @@ from entrolens.core.pixels.calibration import UNCALIBRATED, Calibration, positiv
 
 RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "µm"}  # the last two are DNG's
 # EXIF's and TIFF's tags. Those of an exposure are its time, aperture, program, ISO speed, flash and focal length.
+X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 282, 283, 296
 MAKE, MODEL, SOFTWARE, FILE_SOURCE = 271, 272, 305, 41728
 EXPOSURE = (33434, 33437, 34850, 34855, 37377, 37378, 37385, 37386, 41989)
 _FROM_A_SCANNER, _FROM_A_CAMERA = (1, 2), 3
