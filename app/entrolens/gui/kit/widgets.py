@@ -36,6 +36,7 @@ from PySide6.QtWidgets import (
 from entrolens.gui.kit.icons import ICON_SIZE, set_icon
 
 GAP = 8  # between cards, and inside them
+ANY_SIZE = 2**24 - 1  # Qt's QWIDGETSIZE_MAX: as a greatest width or height, it sets no limit
 ICON_GAP = " "  # Qt sets a tool button's text hard against its icon
 Box = TypeVar("Box", bound=QBoxLayout)
 Item = QWidget | QLayout | None  # None stretches

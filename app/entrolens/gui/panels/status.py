@@ -11,7 +11,7 @@ from entrolens.core.pixels.noise import ONLY_NOISE
 from entrolens.core.scoring.scores import METRICS
 from entrolens.gui.canvas.viewport import Viewport
 from entrolens.gui.kit.icons import set_icon
-from entrolens.gui.kit.widgets import GAP, RIGHT, Elided, button, label, set_tip, tool_button
+from entrolens.gui.kit.widgets import ANY_SIZE, GAP, RIGHT, Elided, button, label, set_tip, tool_button
 from entrolens.gui.kit.wording import fine_share_text, in_words, share_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.object_counter import ObjectCounter
@@ -21,7 +21,6 @@ from entrolens.gui.state.tools import HINTS, Tool
 _PATIENCE = 200  # ms before work counts as long
 _MESSAGE_TIME = 6000  # ms
 _SHORT_MESSAGE = 0.3  # of the bar's width, which a hint can have beside the notes. A longer one takes their room too.
-_ANY_WIDTH = 2**24 - 1  # Qt's QWIDGETSIZE_MAX
 
 
 class StatusBar(QStatusBar):
@@ -142,7 +141,7 @@ class StatusBar(QStatusBar):
         shows_notes = bool(self.notes) and message_width <= _SHORT_MESSAGE * self.width()
         self.all_notes.setVisible(shows_notes)
         self.note.setVisible(shows_notes)
-        self.image.setMaximumWidth(max(message_width, description_width) if shows_notes else _ANY_WIDTH)
+        self.image.setMaximumWidth(max(message_width, description_width) if shows_notes else ANY_SIZE)
 
     def _show_pixel(self, x: int, y: int) -> None:
         analysis = self._session.analysis

@@ -9,7 +9,7 @@ from entrolens.core.masks.result import Result
 from entrolens.core.methods import REGISTRY, names_of
 from entrolens.gui.kit.fields import Line
 from entrolens.gui.kit.theme import Theme, Themes
-from entrolens.gui.kit.widgets import RIGHT, as_tip, column, set_tip, silenced
+from entrolens.gui.kit.widgets import ANY_SIZE, RIGHT, as_tip, column, set_tip, silenced
 from entrolens.gui.kit.wording import in_words, share_text
 from entrolens.gui.state.analysis import Analysis
 from entrolens.gui.state.look import SHORT_LIST
@@ -17,7 +17,6 @@ from entrolens.gui.state.session import Session
 from entrolens.gui.steps.method_rows import FAMILY_ROLE, METHOD_ROLE, MethodRows
 
 _MOST_SHORT_ROWS, _FEWEST_LONG_ROWS = 13, 6  # beyond these the list scrolls
-_ANY_HEIGHT = (1 << 24) - 1  # Qt's QWIDGETSIZE_MAX
 
 
 class MethodList(QWidget):
@@ -145,7 +144,7 @@ class MethodList(QWidget):
         rows = _FEWEST_LONG_ROWS if look.all_methods else min(len(shown), _MOST_SHORT_ROWS)
         self.tree.header().setFixedHeight(self.fontMetrics().height() + 6)
         self.tree.setMinimumHeight(self.tree.header().height() + rows * self.tree.row_height)
-        self.tree.setMaximumHeight(_ANY_HEIGHT if look.all_methods else self.tree.minimumHeight())
+        self.tree.setMaximumHeight(ANY_SIZE if look.all_methods else self.tree.minimumHeight())
         self._fit_columns()
 
     def _methods_to_show(self) -> set[str]:
