@@ -51,7 +51,7 @@ def open_png(file: BinaryIO) -> Stack:
     found = _frames(chunks, Frame(width, height))
     if b"acTL" in bodies and int.from_bytes(bodies[b"acTL"][:4], "big") > len(found):
         raise Unreadable("it is damaged: it declares more frames than it holds")
-    animation = Animation(found, decode)
+    animation, device = Animation(found, decode), device_in_texts(_texts(chunks))
     notes = (PALETTE,) if colour_type == _INDEXED else (spread_note(2**depth - 1),) if depth < 8 else ()
 
     def read(index: int) -> Page:
@@ -59,7 +59,7 @@ def open_png(file: BinaryIO) -> Stack:
             animation.at(index) if len(found) > 1 else decode(found[0]), notes, 1, _resolution(bodies.get(b"pHYs"))
         )
         page = replace(page, indices=indices if colour_type == _INDEXED and len(found) == 1 else None)
-        page = replace(page, calibration=unless_a_cameras(page.calibration, device_in_texts(_texts(chunks))))
+        page = replace(page, calibration=unless_a_cameras(page.calibration, device))
         page = with_exif(page, bytes(bodies.get(b"eXIf", b"")))
         return replace(page, calibration=scale_of([lambda: _subjects_scale(bodies.get(b"sCAL"))], page.calibration))
 
