@@ -6,7 +6,7 @@ import pytest
 import entrolens
 from entrolens import ImageError, read_image
 from entrolens.core.pixels.image import origin_of
-from entrolens.files.formats.known import DICOM, recognised
+from entrolens.files.formats.known import recognised
 from entrolens.files.reading import ImageFile
 
 STACK = np.random.default_rng(0).integers(0, 4096, (3, 10, 12), np.uint16)
@@ -41,21 +41,21 @@ def test_dicom(tmp_path, tags, expected):
     assert len(entrolens.batch(tmp_path, tmp_path / "out")) == 3
 
 
-def test_without_the_extra_the_format_and_the_remedy_are_named(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "head", "message"),
+    [
+        ("a.dcm", b"II*\0" + bytes(124) + b"DICM", r"DICOM.*pip install.*formats"),
+        ("a.czi", b"ZISRAWFILE" + bytes(100), r"CZI.*Python 3.14.*pip install pylibCZIrw.*formats"),
+    ],
+    ids=["DICOM", "CZI"],
+)
+def test_without_the_extra_the_format_and_the_remedy_are_named(tmp_path, monkeypatch, name, head, message):
+    kind = recognised(head)
     monkeypatch.setattr("entrolens.files.formats.known.find_spec", lambda name: None)
-    monkeypatch.setitem(vars(DICOM), "lack", type(DICOM).lack.func(DICOM))
-    (tmp_path / "a.dcm").write_bytes(b"II*\0" + bytes(124) + b"DICM")
-    with pytest.raises(ImageError, match=r"DICOM.*pip install.*formats"):
-        read_image(tmp_path / "a.dcm")
-
-
-def test_czi_names_the_reader_that_the_extra_may_leave_out(tmp_path, monkeypatch):
-    czi = recognised(head := b"ZISRAWFILE" + bytes(100))
-    monkeypatch.setattr("entrolens.files.formats.known.find_spec", lambda name: None)
-    monkeypatch.setitem(vars(czi), "lack", type(czi).lack.func(czi))
-    (tmp_path / "a.czi").write_bytes(head)
-    with pytest.raises(ImageError, match=r"CZI.*Python 3.14.*pip install pylibCZIrw.*formats"):
-        read_image(tmp_path / "a.czi")
+    monkeypatch.setitem(vars(kind), "lack", type(kind).lack.func(kind))
+    (tmp_path / name).write_bytes(head)
+    with pytest.raises(ImageError, match=message):
+        read_image(tmp_path / name)
 
 
 def test_mrc(tmp_path):

@@ -27,7 +27,7 @@ class Format:
     suffixes: str
     decoder: str  # module.function, imported when it is first needed to keep the start quick
     library: str = ""  # from the `formats` extra
-    exception: str = ""  # where the extra leaves that library out, and what to do there
+    caveat: str = ""  # where the extra leaves that library out, and what to do there
 
     @cached_property
     def lack(self) -> str:
@@ -36,7 +36,7 @@ class Format:
                 return ""
         if getattr(sys, "frozen", False):  # the built program, which has no pip
             return f"this copy of Entrolens was built without the reader for {self.name} files; {_EXPORT}"
-        need = f"{self.name} files need the extra `formats`" + (f" ({self.exception})" if self.exception else "")
+        need = f"{self.name} files need the extra `formats`" + (f" ({self.caveat})" if self.caveat else "")
         return f'{need}; in Entrolens\'s folder, run: pip install ".[formats]"'
 
     def opener(self) -> Callable[[BinaryIO], Stack]:
