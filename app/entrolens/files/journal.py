@@ -99,16 +99,16 @@ class Journal:
         return entry["rows"], list(entry["wrote"])
 
     def confirm(self, task: Task, companions: list[str]) -> None:
-        """That today's readers give the same."""
+        """Record that this release reads the image as the earlier one did."""
         self._entries[source_key(task.source)]["read"] = _as_read(task, companions)
 
     def has_other_companions(self, task: Task) -> bool:
-        """For a task that has no result `of_other_readers`."""
+        """Whether a file that is read with the image has changed. Ask only once `of_other_readers` gives None."""
         entry = self._result_of(task)
         return entry is not None and entry["read"] != _as_read(task, entry["read"]["patterns"])
 
     def withdraw(self, tasks: Sequence[Task], inputs: Collection[object]) -> bool:
-        """So that they are done again. Returns whether any of their files had to be kept aside."""
+        """Clear their results away, so that they are done again. Returns whether any file was kept aside."""
         moved = False
         for task in tasks:
             entry = self._entries[source_key(task.source)]

@@ -16,7 +16,7 @@ from entrolens.files.same_results import has_scale
 
 
 def withdraw_outdated(tasks: Sequence[Task], journal: Journal, inputs: Collection[object]) -> list[str]:
-    """Returns notes on the run."""
+    """Clear away the results of images that were misread, or whose companions changed. Returns notes that say so."""
     older = [task for task in tasks if journal.of_other_readers(task)]
     misread = []
     with cancellable_pool(CORES) as pool:

@@ -27,13 +27,13 @@ def hold_the_same(new: Path, old: Path) -> bool:
 
 
 def differ_in_scale(new: Path, old: Path) -> bool:
-    """Of two that hold the same."""
+    """For two files that hold the same pixels or objects."""
     wanted = _scale_of_table(new) if old.suffix == ".csv" else _scale_of_image(new)
     return wanted is not None and not has_scale(old, wanted)
 
 
 def has_scale(result: Path, wanted: Calibration) -> bool:
-    """As far as that mask, image of labels or table of objects can hold one."""
+    """Whether a mask, an image of labels or a table of objects has that scale, as far as its format can store it."""
     if result.suffix == ".csv":
         side = math.sqrt(wanted.width * wanted.height)
         stored = _scale_of_table(result)

@@ -23,8 +23,8 @@ from entrolens.core.search.candidates import described
 from entrolens.core.search.suggesting import Suggestion, settings_of
 
 _LARGE, _SMALL = 260, 150  # a picture's width, in CSS pixels
-_MOST_ROWS = 10  # of a table
-_SHARPNESS = 2  # drawn pixels for each of those
+_SHARPNESS = 2  # drawn pixels for each CSS pixel
+_MOST_ROWS = 10  # of a table, as pandas shows of a long one
 # Colours that read on a light page and on a dark one.
 _BARS, _CURVE, _THRESHOLD, _AXIS = (140, 150, 165, 150), "#2f7de1", "#e0620d", "#808891"
 _FRAME = "outline:1px solid #8886"  # shows a white mask's edge on a white page

@@ -90,7 +90,7 @@ def _matrix(header: Any, size: int) -> tuple[np.ndarray, str]:
 
 
 def _has_default_step(matrix: np.ndarray) -> bool:
-    """Turned or not."""
+    """Whether both of a pixel's sides are 1, however it is rotated."""
     return np.allclose(np.hypot(*matrix[:2, :2]), 1)
 
 
