@@ -239,3 +239,14 @@ def test_measures_follow_the_region(user, camera):
     expected = entrolens.measures(camera[128:384, 128:384])["shannon"]
     table = user.window.side.explain.entropies.table
     assert table.isVisible() and table.item(0, 1).text() == f"{expected:.5g}"
+
+
+@pytest.mark.parametrize("method", ["tsallis", "renyi"])
+def test_the_entropy_of_two_levels_is_drawn_as_0_and_not_as_its_rounding_error(user, tmp_path, method):
+    pixels = np.full((96, 96), 20, np.uint8)
+    pixels[:7, :71] = 200
+    user.command("open", save(tmp_path / "two.png", pixels))
+    user.method(method)
+    plot = user.window.views.explore.curves.best
+    assert {plot.readout(x, 0)[0][0].rpartition(": ")[2] for x in np.linspace(-2, 1, 121)} == {"0"}
+    assert plot.annotations[1].y == 0

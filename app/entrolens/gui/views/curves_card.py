@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QBoxLayout, QFrame
 
+from entrolens.core.choosing.optima import TIE
 from entrolens.core.methods import REGISTRY
 from entrolens.core.pixels.channels import channel_word
 from entrolens.core.pixels.local import RULES
@@ -117,9 +118,12 @@ class CurvesCard(QFrame):
         value, levels, curve = analysis.settings.arguments[0], list(result.choice.levels), result.choice.curve
         against = f"against {parameter.label}"
         if self.best in shown:
-            spans_decades = curve.rank is not None and bool((sweep.best > 0).all())
-            now, heading = (value, curve.values[levels[:1]]), f"{result.choice.method.symbol} {against}"
-            self.best.show_sweep(parameter, sweep, sweep.best[:, None], now, colour, heading, log_y=spans_decades)
+            # An entropy of 0 comes out as rounding error, which the axis would magnify. A plug-in may have any scale.
+            least = 0 if result.choice.method.user_criterion else TIE
+            optima, here = (np.where(np.abs(one) < least, 0, one) for one in (sweep.best, curve.values[levels[:1]]))
+            spans_decades = curve.rank is not None and bool((optima > 0).all())
+            now, heading = (value, here), f"{result.choice.method.symbol} {against}"
+            self.best.show_sweep(parameter, sweep, optima[:, None], now, colour, heading, log_y=spans_decades)
         if self.path in shown:
             now = (value, result.scale.tops[levels])
             self.path.show_sweep(parameter, sweep, sweep.thresholds, now, colour, f"Threshold {against}")
